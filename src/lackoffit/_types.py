@@ -1,0 +1,9 @@
+"""Type names shared by every layer."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Seed = int | np.random.Generator | np.random.SeedSequence | None

@@ -1,0 +1,103 @@
+"""Real series that come with the package. `series/CREDITS.md` names their sources and terms."""
+
+from importlib import resources
+
+import numpy as np
+import pandas as pd
+
+__all__ = [
+    "dem_gbp",
+    "geyser",
+    "lynx",
+    "orange_juice",
+    "short_rate",
+    "sp500",
+    "sp500_range",
+    "sp500_returns",
+    "sunspots",
+    "us_macro",
+]
+
+
+def _table(name: str) -> pd.DataFrame:
+    with resources.files("lackoffit.data").joinpath("series", f"{name}.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, index_col=0).astype(float)
+    if table.index.name == "date":
+        table.index = pd.to_datetime(table.index)
+    return table
+
+
+def sp500() -> pd.DataFrame:
+    """The S&P 500 index on 5,031 trading days, 1999 to 2018: open, high, low, close and volume.
+
+    From Kevin Sheppard's `arch` package.
+    """
+    return _table("sp500")
+
+
+def sp500_range() -> pd.Series:
+    """The daily range of the S&P 500 in per cent, 100·ln(high/low): a positive measure of volatility.
+
+    >>> len(sp500_range())
+    5031
+    """
+    prices = sp500()
+    return (100 * np.log(prices["high"] / prices["low"])).rename("S&P 500 range")
+
+
+def sp500_returns() -> pd.Series:
+    """The 5,030 daily returns of the S&P 500 in per cent, 100·(close/previous close − 1)."""
+    return (100 * sp500()["close"].pct_change()).dropna().rename("S&P 500 return")
+
+
+def dem_gbp() -> pd.Series:
+    """1,974 daily returns of the Deutsche mark against the pound in per cent, 1984 to 1991.
+
+    From Bollerslev and Ghysels (1996). The exact dates are unknown.
+    """
+    return _table("dem_gbp")["return"].rename("DEM/GBP return")
+
+
+def short_rate() -> pd.Series:
+    """The US one-month interest rate in per cent a year, monthly from December 1946 to February 1991.
+
+    From McCulloch and Kwon (1993).
+
+    >>> len(short_rate()["1964-07":"1989-04"])
+    298
+    """
+    return _table("short_rate")["rate"].rename("one-month rate")
+
+
+def geyser() -> pd.Series:
+    """299 consecutive waits between eruptions of Old Faithful, in minutes, in August 1985.
+
+    From Azzalini and Bowman (1990).
+    """
+    return _table("geyser")["waiting"].rename("waiting time")
+
+
+def lynx() -> pd.Series:
+    """Canadian lynx trapped in each of the 114 years 1821 to 1934. From Campbell and Walker (1977)."""
+    return _table("lynx")["lynx"]
+
+
+def sunspots() -> pd.Series:
+    """Yearly sunspot numbers, 1700 to 2008. From NOAA."""
+    return _table("sunspots")["sunspots"]
+
+
+def orange_juice() -> pd.DataFrame:
+    """612 months, 1950 to 2000, of the producer `price` of frozen orange juice, the producer price index
+    `ppi`, and the freezing degree days `fdd` at Orlando. From Stock and Watson (2007)."""
+    return _table("orange_juice")
+
+
+def us_macro() -> pd.DataFrame:
+    """203 quarters of US data, 1959 to 2009. From FRED.
+
+    Real GDP, consumption, investment, government spending and disposable income (`realgdp`, `realcons`,
+    `realinv`, `realgovt`, `realdpi`); `cpi`, `m1` and `pop`; and, in per cent, the Treasury bill rate,
+    unemployment, inflation and the real interest rate (`tbilrate`, `unemp`, `infl`, `realint`).
+    """
+    return _table("us_macro")

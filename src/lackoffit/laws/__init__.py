@@ -1,0 +1,7 @@
+"""Laws of test statistics, and error laws with mean 1."""
+
+from lackoffit.laws.base import Law
+from lackoffit.laws.brownian import sup_brownian
+from lackoffit.laws.unit_mean import burr, exponential, gamma, generalized_gamma, weibull
+
+__all__ = ["Law", "burr", "exponential", "gamma", "generalized_gamma", "sup_brownian", "weibull"]

@@ -1,0 +1,250 @@
+"""The fit protocol: everything that a test may ask of a fitted model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lackoffit._arguments import one_of
+from lackoffit._card import Card
+from lackoffit._types import Array
+from lackoffit.errors import (
+    BoundaryWarning,
+    ConvergenceWarning,
+    IdentificationWarning,
+    InputError,
+    LackOfFitWarning,
+    StationarityWarning,
+)
+from lackoffit.models.base import Criterion, Model
+from lackoffit.models.index import Index, chosen_index, lag_index
+from lackoffit.models.linear_algebra import inverse
+from lackoffit.models.parameters import Parameters
+from lackoffit.models.sample import Sample
+
+Smoother = Callable[[Array], Array]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(ABC):
+    """A fitted model.
+
+    Its arrays have one row for each of the `nobs` observations that enter the criterion. Those with
+    a column for each parameter leave out the parameters that were held fixed.
+    """
+
+    model: Model[Any]
+    sample: Sample
+    parameters: Parameters
+    theta: Array
+    #: Whether the search reached an optimum.
+    converged: bool
+
+    @property
+    @abstractmethod
+    def estimator(self) -> str:
+        """How the parameters were estimated, in words."""
+
+    @property
+    @abstractmethod
+    def loglik(self) -> float:
+        """The quasi-log-likelihood at the estimate."""
+
+    @property
+    @abstractmethod
+    def fitted(self) -> Array:
+        """The conditional mean of each observation."""
+
+    @property
+    @abstractmethod
+    def resid(self) -> Array:
+        """The estimated errors."""
+
+    @property
+    @abstractmethod
+    def marks(self) -> Array:
+        """Residuals that have mean zero, whatever the past, if the conditional mean is right."""
+
+    @property
+    @abstractmethod
+    def gradient(self) -> Array:
+        """How fast each mark is expected to fall as each parameter rises: the book's g."""
+
+    @property
+    @abstractmethod
+    def scores(self) -> Array:
+        """Each observation's share in minus the gradient of the criterion."""
+
+    @property
+    @abstractmethod
+    def information(self) -> Array:
+        """The expected Hessian of the criterion, for one observation."""
+
+    @property
+    def criterion(self) -> Criterion:
+        """The function that the estimate minimises."""
+        return self.model.criterion(self.sample)
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations that enter the criterion."""
+        return len(self.sample) - self.model.presample
+
+    @property
+    def observed(self) -> Array:
+        """Those observations."""
+        return self.sample.y[self.model.presample :]
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates and the held values, by name."""
+        return pd.Series(self.theta.copy(), index=list(self.parameters.names), name="estimate")
+
+    @cached_property
+    def influence(self) -> Array:
+        """Each observation's pull on the estimate: θ̂ − θ is nearly the average of these rows."""
+        return self.scores @ inverse(self.information)[0]
+
+    def index(self, choice: Any = None) -> Index:
+        """The index to test along: the model's own (None), a lag, "fitted", or a series of values."""
+        if choice is None:
+            return self._own_index()
+        if isinstance(choice, str) and choice == "fitted":
+            return Index(self.fitted, f"fitted mean of {self.sample.names[0]}")
+        return chosen_index(choice, self.sample, self.resid)
+
+    def _own_index(self) -> Index:
+        if self.model.known is not None:
+            return self.model.known.index(self.sample)
+        if self.model.memory != 1:
+            index = self._fitted_index()
+            # A model whose lags all have zero weight gives nothing to sort by.
+            if np.ptp(index.values[self.nobs // 2 :]) > 1e-10 * np.abs(index.values).max():
+                return index
+        return lag_index(self.sample, self.nobs)
+
+    def _fitted_index(self) -> Index:
+        return self.index("fitted")
+
+    def smoothed_gradient(self, index: Index, smooth: Smoother) -> Array:
+        """Estimate the mean of the gradient given the index, with a smoother along that index."""
+        return smooth(index.rows(self.gradient))
+
+    def covariance(self, kind: str = "sandwich") -> pd.DataFrame:
+        """The estimated covariance matrix of the free parameters.
+
+        "sandwich" holds whatever the law of the errors. "hessian" and "opg" (the outer product of the
+        scores) hold only if the quasi-likelihood is the true one. A parameter that the data do not
+        identify has infinite variance.
+        """
+        one_of("kind", kind, ("sandwich", "hessian", "opg"))
+        outer = self.scores.T @ self.scores / self.nobs
+        matrix, unknown = inverse(outer if kind == "opg" else self._hessian)
+        if kind == "sandwich":
+            matrix = matrix @ outer @ matrix
+        matrix[unknown, unknown] = np.inf
+        names = self._names(self.parameters.free)
+        return pd.DataFrame(matrix / self.nobs, index=names, columns=names)
+
+    def standard_errors(self, kind: str = "sandwich") -> pd.Series:
+        """Standard errors of the kinds that `covariance` describes; zero for a held parameter."""
+        errors = np.zeros(len(self.theta))
+        errors[self.parameters.free] = np.sqrt(np.abs(self.covariance(kind).to_numpy().diagonal()))
+        return pd.Series(errors, index=list(self.parameters.names), name=kind)
+
+    @cached_property
+    def _hessian(self) -> Array:
+        """Central differences of the analytic gradient; the information matrix where those mean nothing."""
+        if not self.converged or self._on_boundary.any() or inverse(self.information)[1].any():
+            return self.information
+        criterion, free = self.criterion, np.flatnonzero(self.parameters.free)
+        hessian = np.empty_like(self.information)
+        for row, (j, size) in enumerate(zip(free, self.information.diagonal(), strict=True)):
+            step = np.zeros(len(self.theta))
+            step[j] = 1e-5 / np.sqrt(size)
+            with np.errstate(all="ignore"):
+                above, below = criterion(self.theta + step), criterion(self.theta - step)
+            if not np.isfinite(above[0] + below[0]):
+                return self.information
+            hessian[row] = (above[1] - below[1])[free] / (2 * step[j])
+        hessian = (hessian + hessian.T) / 2
+        return self.information if inverse(hessian)[1].any() else hessian
+
+    @property
+    def _on_boundary(self) -> Array:
+        box = self.parameters
+        return box.free & ((self.theta <= box.lower) | (self.theta >= box.upper))
+
+    def _names(self, chosen: Array) -> list[str]:
+        return [name for name, flag in zip(self.parameters.names, chosen, strict=True) if flag]
+
+    @cached_property
+    def problems(self) -> tuple[tuple[str, type[LackOfFitWarning]], ...]:
+        """What a user should know before trusting this fit: each message with its warning class."""
+        if np.abs(self.observed - self.fitted).max() <= 1e-7 * np.ptp(self.sample.y, axis=0).min():
+            raise InputError(
+                f"{self.model} reproduces the series exactly, so there are no errors to test. Check that "
+                "the series is data, and not a counter, a constant or a formula."
+            )
+        found: list[tuple[str, type[LackOfFitWarning]]] = []
+        if not self.converged:
+            message = "The search for the estimate did not converge. Try another start, or a smaller model."
+            found.append((message, ConvergenceWarning))
+        if names := self._names(self._on_boundary):
+            values = self.theta[self._on_boundary]
+            edge = ", ".join(f"{name} = {value:.3g}" for name, value in zip(names, values, strict=True))
+            message = (
+                f"On the boundary of the allowed range: {edge}. Standard errors are only a rough guide there. "
+                "Drop the term, or use a model that lets it go further."
+            )
+            found.append((message, BoundaryWarning))
+        elif (unknown := inverse(self.information)[1]).any():
+            tied = ", ".join(np.array(self._names(self.parameters.free))[unknown])
+            message = f"The data do not identify {tied}. Remove a parameter, or hold one with fixed=."
+            found.append((message, IdentificationWarning))
+        if (persistence := self.model.persistence(self.theta)) is not None and persistence >= 1:
+            message = (
+                f"The fitted persistence is {persistence:.4g}, so the model has no finite long-run level, and "
+                "the tests assume a stationary series. Look for a trend or a break, and remove it."
+            )
+            found.append((message, StationarityWarning))
+        return tuple(found)
+
+    def summary(self) -> Card:
+        """The estimates with their standard errors, as text that a notebook shows as a table."""
+        facts = [
+            ("Estimator", self.estimator),
+            ("Observations", f"{self.nobs:,}"),
+            ("Log-likelihood", f"{self.loglik:.4f}"),
+            ("Converged", "yes" if self.converged else "no"),
+        ]
+        errors = {kind: self.standard_errors(kind).to_numpy() for kind in self._error_kinds}
+        table = [["", "estimate", *(f"s.e. ({kind})" for kind in errors)]]
+        for j, name in enumerate(self.parameters.names):
+            cells = [f"{e[j]:.4g}" if self.parameters.free[j] else "held" for e in errors.values()]
+            table.append([name, f"{self.theta[j]:.6g}", *cells])
+        notes = [message for message, _ in self.problems]
+        if any(self.sample.trimmed):
+            front, back = self.sample.trimmed
+            notes.append(f"Missing values were trimmed: {front} at the start and {back} at the end.")
+        return Card.of(f"{self.model} fitted to {', '.join(self.sample.names)}", facts, table, notes)
+
+    @property
+    def _error_kinds(self) -> tuple[str, ...]:
+        return "sandwich", "hessian"
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+
+def frozen(array: Array) -> Array:
+    """Mark a cached array read-only, so that no caller can change later results through it."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,146 @@
+"""Multiplicative error models, y = ψ·ε with E ε = 1, and their exponential quasi-likelihood."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lackoffit._compile import vectorised
+from lackoffit._types import Array
+from lackoffit.errors import InputError
+from lackoffit.models import innovations
+from lackoffit.models.base import Criterion, Model
+from lackoffit.models.fit import Fit, Smoother, frozen
+from lackoffit.models.index import Index
+from lackoffit.models.optimise import Evaluation
+from lackoffit.models.parameters import Parameters
+from lackoffit.models.sample import Sample, Support
+
+# theta -> (ψ of shape (n,), its derivatives of shape (parameters, n))
+MeanFunction = Callable[[Array], tuple[Array, Array]]
+
+# The search keeps an intercept above this share of the sample mean, so that ψ stays positive.
+FLOOR = 1e-8
+
+
+class MultiplicativeModel(Model["MultiplicativeFit"]):
+    """The base of models for a non-negative series whose spread is proportional to its mean ψ."""
+
+    support: Support = "non-negative"
+
+    @abstractmethod
+    def mean_function(self, sample: Sample) -> MeanFunction:
+        """The function that gives ψ and its derivatives for the sample's observations."""
+
+    def fitted_index(self, theta: Array, sample: Sample) -> Index | None:
+        """The single number through which the lags enter ψ, if the model has one."""
+        return None
+
+    def smoothed_derivatives(self, theta: Array, sample: Sample, smooth: Smoother) -> Array | None:
+        """The mean of ψ's derivatives given the model's own index, if its form gives a way to that."""
+        return None
+
+    def criterion(self, sample: Sample) -> Criterion:
+        mean, y = self.mean_function(sample), sample.y[self.presample :]
+        offset = np.log(sample.y.mean())  # makes the criterion, and so the search, free of units
+
+        def evaluate(theta: Array) -> Evaluation:
+            psi, derivatives = mean(theta)
+            ratio, gradient, information = _exponential_sums(y, psi, derivatives)
+            value = ratio + np.log(psi).sum() / len(y) - offset
+            return value if np.isfinite(value + information.trace()) else np.inf, gradient, information
+
+        return evaluate
+
+    def fit_at(self, sample: Sample, parameters: Parameters, theta: Array, converged: bool) -> "MultiplicativeFit":
+        return MultiplicativeFit(self, sample, parameters, theta, converged)
+
+    def draw_errors(self, errors: Any, n: int, burn: int, rng: np.random.Generator) -> Array:
+        if errors is None:
+            return rng.standard_exponential(n + burn)
+        values = innovations.draw(errors, n, burn, rng, mean=1.0)
+        if values.ndim != 1 or values.min() < 0 or (self.support == "positive" and values.min() == 0):
+            raise InputError(f"The errors of {self} must be one column of {self.support} numbers with mean 1.")
+        return values
+
+
+@vectorised
+def _exponential_sums(y: Array, psi: Array, derivatives: Array) -> Evaluation:
+    """Averages of y/ψ, of (1 − y/ψ)·g and of g·g', where g = ψ̇/ψ."""
+    k, n = derivatives.shape
+    weight, pull = np.empty(n), np.empty(n)
+    ratio = 0.0
+    for t in range(n):
+        inverse = 1 / psi[t]
+        ratio += y[t] * inverse
+        weight[t] = inverse * inverse
+        pull[t] = (1 - y[t] * inverse) * inverse
+    gradient, information = np.empty(k), np.empty((k, k))
+    for i in range(k):
+        total = 0.0
+        for t in range(n):
+            total += pull[t] * derivatives[i, t]
+        gradient[i] = total / n
+        for j in range(i + 1):
+            total = 0.0
+            for t in range(n):
+                total += weight[t] * derivatives[i, t] * derivatives[j, t]
+            information[i, j] = information[j, i] = total / n
+    return ratio / n, gradient, information
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MultiplicativeFit(Fit):
+    """A fitted multiplicative model: `resid` is y/ψ, `marks` is y/ψ − 1 and `gradient` is ψ̇/ψ."""
+
+    model: MultiplicativeModel
+
+    @property
+    def estimator(self) -> str:
+        return "exponential quasi-likelihood"
+
+    @cached_property
+    def _mean(self) -> tuple[Array, Array]:
+        psi, derivatives = self.model.mean_function(self.sample)(self.theta)
+        return frozen(psi), frozen((derivatives[self.parameters.free] / psi).T)
+
+    @property
+    def fitted(self) -> Array:
+        return self._mean[0]
+
+    @property
+    def gradient(self) -> Array:
+        return self._mean[1]
+
+    @property
+    def resid(self) -> Array:
+        return self.observed / self.fitted
+
+    @property
+    def marks(self) -> Array:
+        return self.resid - 1
+
+    @property
+    def loglik(self) -> float:
+        return -float(np.sum(self.resid + np.log(self.fitted)))
+
+    @property
+    def scores(self) -> Array:
+        return self.gradient * self.marks[:, None]
+
+    @cached_property
+    def information(self) -> Array:
+        return frozen(self.gradient.T @ self.gradient / self.nobs)
+
+    def _fitted_index(self) -> Index:
+        return self.model.fitted_index(self.theta, self.sample) or super()._fitted_index()
+
+    def smoothed_gradient(self, index: Index, smooth: Smoother) -> Array:
+        if np.array_equal(index.values, self.index().values):
+            derivatives = self.model.smoothed_derivatives(self.theta, self.sample, smooth)
+            if derivatives is not None:
+                return (derivatives[self.parameters.free] / self.fitted).T
+        return super().smoothed_gradient(index, smooth)

@@ -1,0 +1,136 @@
+"""The result that every test returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from lackoffit._arguments import number_between
+from lackoffit._card import Card
+from lackoffit._types import Array
+from lackoffit.laws.base import SMALLEST
+
+# The layout of `Result.to_dict()`. It rises only when a key is removed or changes its meaning.
+FORMAT_VERSION = 1
+
+
+class Quantiles(Protocol):
+    """A law that can give critical values."""
+
+    def isf(self, p: float, /) -> Any: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """The curve behind a statistic: `values` at the increasing points `index`."""
+
+    index: Array
+    values: Array
+    index_label: str
+    label: str
+    #: The null law of the largest absolute value of the curve.
+    law: Quantiles
+
+    def band(self, level: float = 0.05) -> float:
+        """The height that the whole curve exceeds with probability `level` if the model is right."""
+        return float(self.law.isf(number_between("level", level, 0, 1)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of a test. It prints as text, and a notebook shows it as a table.
+
+    Examples
+    --------
+    >>> import lackoffit as lof
+    >>> result = lof.transform_test(lof.ACD(1, 0).fit(lof.datasets.sp500_range()))
+    >>> round(result.to_dict()["pvalue"], 4), round(result.critical_value(0.05), 3)
+    (0.0095, 2.241)
+    """
+
+    #: The name of the test.
+    name: str
+    #: The test statistic. Large values speak against the model.
+    statistic: float
+    #: The probability of a statistic at least as large if the model is right. It is never zero.
+    pvalue: float
+    #: The null hypothesis, in words.
+    hypothesis: str
+    #: The number of observations in the statistic.
+    nobs: int
+    #: Where the p-value came from, in words.
+    calibration: str
+    #: The law of the statistic under the null hypothesis.
+    law: Quantiles
+    #: The curves behind the statistic.
+    processes: tuple[Process, ...]
+    #: The standard error of the p-value that is due to resampling; zero if there was none.
+    monte_carlo_error: float = 0.0
+    #: Settings and by-products of the test, by name.
+    details: Mapping[str, Any] = field(default_factory=dict)
+    #: Anything that limits how far the result can be trusted.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def process(self) -> Process:
+        """The first curve, which for most tests is the only one."""
+        return self.processes[0]
+
+    def critical_value(self, level: float = 0.05) -> float:
+        """The statistic above which the test rejects at this level."""
+        return float(self.law.isf(number_between("level", level, 0, 1)))
+
+    def plot(self, ax: Any = None, *, level: float = 0.05) -> Any:
+        """Draw the process inside its band at this level, on `ax` or a new figure; return the axes."""
+        from lackoffit.display.plots import plot_result  # matplotlib loads only when it is needed
+
+        return plot_result(self, ax, level)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the curves, as plain values that `json.dumps` accepts, with a "version"."""
+        return {
+            "version": FORMAT_VERSION,
+            "test": self.name,
+            "statistic": self.statistic,
+            "pvalue": self.pvalue,
+            "nobs": self.nobs,
+            "hypothesis": self.hypothesis,
+            "calibration": self.calibration,
+            "monte_carlo_error": self.monte_carlo_error,
+            "details": _plain(self.details),
+            "notes": list(self.notes),
+        }
+
+    def summary(self) -> Card:
+        """The result as text that a notebook shows as a table."""
+        pvalue = f"below {SMALLEST:.0e}" if self.pvalue <= SMALLEST else f"{self.pvalue:.4g}"
+        if self.monte_carlo_error:
+            pvalue += f" (Monte Carlo error {self.monte_carlo_error:.2g})"
+        facts = [
+            ("Hypothesis", self.hypothesis),
+            ("Statistic", f"{self.statistic:.4g}"),
+            ("p-value", pvalue),
+            ("Calibration", self.calibration),
+            ("Observations", f"{self.nobs:,}"),
+        ]
+        facts += [(key.replace("_", " ").capitalize(), _shown(value)) for key, value in self.details.items()]
+        return Card.of(self.name, facts, [], self.notes)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {_shown(entry)}" for key, entry in value.items())
+    return f"{value:.5g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,1 @@
+"""Sums of marks along an index. This layer knows only arrays."""

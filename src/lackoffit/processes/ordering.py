@@ -1,0 +1,55 @@
+"""Sort by an index, and keep tied values together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lackoffit._compile import compiled
+from lackoffit._types import Array
+
+# Values this close, relative to their size, are tied. A change of units moves a value by a rounding
+# error, and must not make or break a tie.
+TIE = 4 * np.finfo(float).eps
+
+
+class Ordering(NamedTuple):
+    """The permutation that sorts an index, its distinct `values`, and the count at or below each."""
+
+    order: Array
+    values: Array
+    counts: Array
+
+    def sort(self, array: Array) -> Array:
+        """The rows of an array in the order of the index."""
+        return np.take(array, self.order, axis=0)
+
+    def cumulate(self, array: Array) -> Array:
+        """For each distinct value, the sum of the rows whose index is at or below it."""
+        return np.cumsum(self.sort(array), axis=0)[self.counts - 1]
+
+    @property
+    def sizes(self) -> Array:
+        """How many observations share each distinct value."""
+        return np.diff(self.counts, prepend=0)
+
+
+def order_by(index: Array) -> Ordering:
+    """Sort once and find the ties.
+
+    >>> order_by(np.array([2.0, 1.0, 2.0])).cumulate(np.array([10, 1, 100])).tolist()
+    [1, 111]
+    """
+    order = np.argsort(index)
+    return Ordering(order, *distinct(np.take(index, order)))
+
+
+@compiled
+def distinct(ascending: Array) -> tuple[Array, Array]:
+    """The distinct values of a sorted array, and how many entries are at or below each."""
+    n = len(ascending)
+    values, counts = np.empty(n), np.empty(n, np.int64)
+    found = 0
+    for i in range(n):
+        values[found], counts[found] = ascending[i], i + 1
+        found += i == n - 1 or ascending[i + 1] - ascending[i] > TIE * abs(ascending[i])
+    return values[:found], counts[:found]
