@@ -1,0 +1,37 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: book test lab lint simulations bench clean
+
+book: $(VENV)/.installed  ## Run every chapter and build _build/html
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+test: $(VENV)/.installed  ## Unit tests, docstring examples and every chapter
+	$(BIN)/pytest -n auto
+
+lab: $(VENV)/.lab  ## Open the chapters as live notebooks
+	$(BIN)/jupyter-lab --LabApp.app_settings_dir=book/_lab book/start/tour.md --ServerApp.root_dir=book
+
+lint: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check src tests benchmarks
+	$(BIN)/mypy
+
+simulations: $(VENV)/.installed  ## The long studies of level and power
+	$(BIN)/pytest -n auto -m slow -rP tests
+
+bench: $(VENV)/.installed  ## Speed, as ratios within one run
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf _build
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[book,dev]"
+	touch $@
+
+$(VENV)/.lab: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[lab]"
+	touch $@

@@ -1,0 +1,26 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start
+    chapters:
+      - file: book/start/tour
+      - file: book/start/reading
+      - file: book/start/notation
+  - caption: I. Foundations
+    numbered: 2
+    chapters:
+      - file: book/foundations/models
+      - file: book/foundations/marked-process
+      - file: book/foundations/estimation
+  - caption: II. Positive series
+    numbered: 2
+    chapters:
+      - file: book/positive/transform
+      - file: book/positive/single-index
+  - caption: Reference
+    chapters:
+      - file: book/reference/api
+      - file: book/reference/speed
+      - file: book/reference/differences
+      - file: book/reference/glossary
+      - file: book/reference/bibliography
