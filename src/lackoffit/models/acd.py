@@ -111,7 +111,8 @@ class LogACD(_Autoregressive):
     .. math:: y_t = \psi_t\varepsilon_t, \qquad
               \ln\psi_t = \omega + \sum_{j=1}^p \alpha_j \ln y_{t-j} + \sum_{j=1}^q \beta_j \ln\psi_{t-j}.
 
-    The series must be positive. The recursion starts as that of `ACD` does. Chapter 1 introduces it.
+    The series must be positive, and the β must give a stable filter. The recursion starts as that of `ACD`
+    does. Chapter 1 introduces the model.
 
     Parameters
     ----------
@@ -139,6 +140,9 @@ class LogACD(_Autoregressive):
         def mean(theta: Array) -> tuple[Array, Array]:
             logarithm, derivatives = state(theta)
             psi = np.exp(logarithm)
+            # A filter that amplifies its own errors can fit one sample well by accident; rule it out.
+            if self.q > 1 and np.abs(np.roots([1.0, *-theta[1 + self.p :]])).max() > 1:
+                psi[:] = np.inf
             return psi, derivatives * psi
 
         return mean

@@ -21,6 +21,8 @@ Criterion = Callable[[Array], Evaluation]
 FitT = TypeVar("FitT", bound="Fit", covariant=True)
 
 BURN = 300
+# Below this length a criterion often has several local minima, so every start is tried.
+SHORT = 500
 # A simulated path that passes this size is taken to have exploded.
 EXPLODED = 1e100
 
@@ -115,13 +117,13 @@ class Model(ABC, Generic[FitT]):
         if start is not None:
             parameters = parameters.starting_from(start)
         self._require_length(sample, int(parameters.free.sum()))
-        fit = self.fit_at(sample, parameters, *self.search(self.criterion(sample), parameters))
+        fit = self.fit_at(sample, parameters, *self.search(self.criterion(sample), parameters, len(sample)))
         for message, category in fit.problems:
             warn(message, category)
         return fit
 
-    def search(self, criterion: Criterion, parameters: Parameters) -> tuple[Array, bool]:
-        """Minimise a criterion; return the estimate and whether the search converged."""
+    def search(self, criterion: Criterion, parameters: Parameters, length: int) -> tuple[Array, bool]:
+        """Minimise the criterion of a series of this length; return the estimate and whether the search converged."""
         lower, upper, free = parameters.lower, parameters.upper, parameters.free
         starts = np.clip(parameters.starts, lower, upper)
         best: tuple[float, Array, bool] | None = None
@@ -138,8 +140,8 @@ class Model(ABC, Generic[FitT]):
                 # The margin keeps rounding from choosing between two searches that found the same point.
                 if np.isfinite(value) and (best is None or value < best[0] - 1e-10 or converged > best[2]):
                     best = value, theta, bool(converged)
-                # Other starts are worth their cost only when this one ended badly or on an edge.
-                if converged and np.all((lower < theta) & (theta < upper) | ~free):
+                # On a long series, other starts are worth their cost only if this one ended badly or on an edge.
+                if length >= SHORT and converged and np.all((lower < theta) & (theta < upper) | ~free):
                     break
         if best is None:
             at = ", ".join(f"{name} = {v:.4g}" for name, v in zip(parameters.names, starts[0], strict=True))

@@ -1,0 +1,21 @@
+"""Run the benchmarks, or those named, and print a Markdown table: python -m benchmarks [transform ...]"""
+
+import importlib
+import sys
+
+from benchmarks.timing import best_times
+
+GROUPS = ["transform"]
+
+
+def in_words(ratio: float) -> str:
+    return f"{ratio:.2g} times as long" if ratio >= 1 else f"{1 / ratio:.3g} times faster"
+
+
+print("| Job | Against | Ours | Theirs | Ratio | Target | Met |\n" + "| --- " * 7 + "|")
+for group in sys.argv[1:] or GROUPS:
+    for comparison in importlib.import_module(f"benchmarks.{group}").comparisons():
+        ours, theirs = best_times(comparison)
+        cells = [comparison.job, comparison.against, f"{ours:.3g} s", f"{theirs:.3g} s", in_words(ours / theirs)]
+        cells += [in_words(comparison.limit), "yes" if ours / theirs <= comparison.limit else "no"]
+        print("| " + " | ".join(cells) + " |", flush=True)

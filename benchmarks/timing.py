@@ -1,0 +1,29 @@
+"""Time two jobs against each other."""
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class Comparison(NamedTuple):
+    """Our job and its yardstick. `limit` is the largest acceptable ratio of our time to the yardstick's."""
+
+    job: str
+    against: str
+    ours: Callable[[], Any]
+    theirs: Callable[[], Any]
+    limit: float
+    rounds: int = 7
+
+
+def seconds(job: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def best_times(comparison: Comparison) -> tuple[float, float]:
+    """The best time of each job. They take turns, so that a busy machine slows both."""
+    comparison.ours()  # compiles
+    times = [(seconds(comparison.ours), seconds(comparison.theirs)) for _ in range(comparison.rounds)]
+    return min(ours for ours, _ in times), min(theirs for _, theirs in times)

@@ -1,0 +1,49 @@
+"""The papers' formulas, transcribed slowly and literally. Nothing here calls the package."""
+
+import numpy as np
+from scipy.special import gammaln
+
+
+def kps_process(r, g, z):
+    """KPS's formula (9) at each z[i]. A singular tail matrix takes its Moore-Penrose inverse."""
+    n = len(r)
+    weights = np.empty((n, n))  # weights[j, i] = g[j]' C(z[j])^-1 g[i]
+    for j in range(n):
+        tail = g[z >= z[j]]
+        root = np.linalg.pinv(tail / np.sqrt(n), rcond=1e-11)  # C^-1 = root root'
+        weights[j] = (g[j] @ root) @ (g @ root).T
+    process = np.empty(n)
+    for m, y in enumerate(z):
+        inner = (weights * (z[:, None] <= np.minimum(z, y)[None, :])).sum(axis=0) / n
+        process[m] = np.sum(r * ((z <= y) - inner)) / np.sqrt(n)
+    return process
+
+
+def kps_statistic(r, g, z, quantile=0.99):
+    """KPS's formulas (8) and (10)."""
+    inside = z <= np.quantile(z, quantile, method="inverted_cdf")
+    return np.abs(kps_process(r, g, z)[inside]).max() / np.sqrt(np.mean(r**2) * inside.mean())
+
+
+def inverse_gamma_regression(values, z, alpha):
+    """BKOS's estimate of the mean of `values` given z, at each z[i]."""
+    ratio = alpha * z[:, None] / z[None, :]
+    kernel = np.exp((alpha + 1) * np.log(ratio) - ratio - gammaln(alpha + 1)) / z[None, :]
+    return kernel @ values / kernel.sum(axis=1, keepdims=True)
+
+
+def acd_mean(theta, y, p, q, log=False):
+    """ψ for each observation that counts."""
+    x = np.log(y) if log else y
+    state = [np.log(y.mean()) if log else y.mean()] * max(p, q)
+    for t in range(max(p, q), len(y)):
+        value = theta[0] + sum(theta[j] * x[t - j] for j in range(1, p + 1))
+        state.append(value + sum(theta[p + j] * state[t - j] for j in range(1, q + 1)))
+    state = np.array(state if q else state[p:])
+    return np.exp(state) if log else state
+
+
+def jacobian(function, theta, step=1e-6):
+    """Central differences, with the parameters along the last axis."""
+    theta = np.asarray(theta, dtype=float)
+    return np.stack([(function(theta + h) - function(theta - h)) / (2 * step) for h in step * np.eye(len(theta))], -1)
