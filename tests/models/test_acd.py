@@ -83,7 +83,7 @@ def test_short_series_converge(model):
 
 
 def test_a_likelihood_that_rises_towards_an_unstable_filter_is_not_called_converged():
-    with pytest.warns(lof.ConvergenceWarning):
+    with quiet(), pytest.warns(lof.ConvergenceWarning):
         fit = lof.LogACD(2, 2).fit(RANGE[:400], start=[0.05, 0.17, 0.07, -0.15, 0.8])
     assert np.abs(np.roots([1, *-fit.theta[3:]])).max() == pytest.approx(1)
 

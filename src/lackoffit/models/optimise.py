@@ -66,7 +66,10 @@ def minimise(
             break
         if not accepted and damping > 1:
             break
-        damping = damping / 10 if length == 1 else max(10 * damping, 1e-6) if length < 0.25 else damping
+        if length == 1:
+            damping /= 10
+        elif length < 0.25:  # the cap keeps a heavily damped step from passing for convergence
+            damping = min(max(10 * damping, 1e-6), 10.0)
         _remember(secants, theta, trial, gradient, new_gradient, accepted and gain < NEAR)
         if accepted:
             theta, value, gradient, information = trial, new_value, new_gradient, new_information
