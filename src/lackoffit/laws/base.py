@@ -38,19 +38,19 @@ class Law(ABC):
 
     def logsf(self, x: ArrayLike) -> Any:
         """ln P(X > x), which stays accurate where the probability itself would underflow."""
-        return _each(lambda v: self._log_probability(v, True), x, "x")
+        return elementwise(lambda v: self._log_probability(v, True), x, "x")
 
     def sf(self, x: ArrayLike) -> Any:
         """P(X > x): the p-value of a statistic x."""
-        return _each(lambda v: max(np.exp(self._log_probability(v, True)), SMALLEST * (v < self.ends[1])), x, "x")
+        return elementwise(lambda v: max(np.exp(self._log_probability(v, True)), SMALLEST * (v < self.ends[1])), x, "x")
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(X ≤ x)."""
-        return _each(lambda v: np.exp(self._log_probability(v, False)), x, "x")
+        return elementwise(lambda v: np.exp(self._log_probability(v, False)), x, "x")
 
     def isf(self, p: ArrayLike) -> Any:
         """The x with P(X > x) = p: the critical value at level p."""
-        return _each(self._quantile, p, "p")
+        return elementwise(self._quantile, p, "p")
 
     def _quantile(self, p: float) -> float:
         if not 0 <= p <= 1:
@@ -74,7 +74,8 @@ class Law(ABC):
             near, step = far, 2 * step
 
 
-def _each(function: Callable[[float], float], values: ArrayLike, name: str) -> Any:
+def elementwise(function: Callable[[float], float], values: ArrayLike, name: str) -> Any:
+    """Apply a function of one float to a number or to each entry of an array."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
