@@ -17,6 +17,7 @@ parts:
     chapters:
       - file: book/positive/transform
       - file: book/positive/single-index
+      - file: book/positive/minimum-distance
   - caption: Reference
     chapters:
       - file: book/reference/api

@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.timing import best_times
 
-GROUPS = ["transform"]
+GROUPS = ["transform", "minimum_distance"]
 
 
 def in_words(ratio: float) -> str:

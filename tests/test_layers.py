@@ -12,7 +12,7 @@ MAY_IMPORT = {
     "laws": set(),
     "processes": set(),
     "data": set(),
-    "models": set(),
+    "models": {"processes"},
     "procedures": {"laws", "processes", "models"},
     "display": {"laws", "processes", "models", "procedures"},
 }

@@ -15,10 +15,16 @@ from lackoffit.errors import (
     IdentificationWarning,
     InputError,
     LackOfFitWarning,
+    ResamplingWarning,
     StationarityWarning,
     UnsupportedError,
 )
 from lackoffit.models import ACD, MEM, Fit, LogACD, Model, SingleIndexMEM
+from lackoffit.models.minimum_distance import minimum_distance_fit
+from lackoffit.procedures.lagrange import lm_test
+from lackoffit.procedures.ljung_box import ljung_box_test
+from lackoffit.procedures.minimum_distance import minimum_distance_test
+from lackoffit.procedures.moment import moment_test
 from lackoffit.procedures.result import Process, Result
 from lackoffit.procedures.transform import transform_test
 
@@ -37,11 +43,17 @@ __all__ = [
     "LogACD",
     "Model",
     "Process",
+    "ResamplingWarning",
     "Result",
     "SingleIndexMEM",
     "StationarityWarning",
     "UnsupportedError",
     "datasets",
     "laws",
+    "ljung_box_test",
+    "lm_test",
+    "minimum_distance_fit",
+    "minimum_distance_test",
+    "moment_test",
     "transform_test",
 ]

@@ -32,6 +32,10 @@ class IdentificationWarning(LackOfFitWarning):
     """The data cannot tell some parameters apart."""
 
 
+class ResamplingWarning(LackOfFitWarning):
+    """Some bootstrap replicates failed."""
+
+
 class StationarityWarning(LackOfFitWarning):
     """The fitted model has no finite long-run level."""
 

@@ -47,3 +47,16 @@ def jacobian(function, theta, step=1e-6):
     """Central differences, with the parameters along the last axis."""
     theta = np.asarray(theta, dtype=float)
     return np.stack([(function(theta + h) - function(theta - h)) / (2 * step) for h in step * np.eye(len(theta))], -1)
+
+
+def distance_double_sum(r, z):
+    """Koul and Perera's computational formula for Mₙ, which assumes that there are no ties."""
+    n, r = len(r), r[np.argsort(z)]
+    total = sum((n - i + 1) * r[i - 1] ** 2 for i in range(1, n + 1))
+    total += 2 * sum((n - j + 1) * r[i - 1] * r[j - 1] for i in range(1, n + 1) for j in range(i + 1, n + 1))
+    return total / n**2
+
+
+def distance_integral(r, z):
+    """Their definition (1.3) of Mₙ, which allows ties."""
+    return np.mean([np.sum(r * (z <= x)) ** 2 / len(r) for x in z])

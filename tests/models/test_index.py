@@ -41,7 +41,7 @@ def test_an_array_may_match_the_residuals_or_the_untrimmed_series():
         (1.5, "whole number"),
         (499, "too far back"),
         ("yesterday", "index must be a lag"),
-        (Y[:100], "one value for each of the 500 observations"),
+        (Y[:200], "one value for each of the 500 observations"),
         (np.c_[Y, Y], "single column"),
         (np.where(np.arange(500) == 9, np.nan, np.roll(Y, 1)), "missing or infinite at position 9"),
         (np.full(500, np.nan), "missing"),

@@ -23,9 +23,13 @@ def _draw(process: Process, ax: Any, height: float, level: float) -> None:
     x, y = process.index, process.values
     ax.axhspan(-height, height, color=COLOURS.grey, alpha=0.15, lw=0, label=f"{100 * (1 - level):g} % band")
     ax.axhline(0, color=COLOURS.grey, lw=0.6)
-    ax.step(x, y, where="post", color=COLOURS.blue, lw=1.2, label=process.label)
+    if process.bars:
+        ax.bar(x, y, width=0.5, color=COLOURS.blue, label=process.label)
+        ax.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+    else:
+        ax.step(x, y, where="post", color=COLOURS.blue, lw=1.2, label=process.label)
     if (outside := np.abs(y) > height).any():
-        ax.plot(x[outside], y[outside], ".", color=COLOURS.red, ms=3, label="outside the band")
+        ax.plot(x[outside], y[outside], ".", color=COLOURS.red, ms=8 if process.bars else 3, label="outside the band")
     # A series' name is the user's text, and must not be read as mathematics.
     ax.set_xlabel(process.index_label, parse_math=False)
     ax.set_ylabel(process.label)

@@ -72,6 +72,10 @@ class ACD(_Autoregressive):
     {'omega': 0.4266, 'alpha1': 0.6866}
     """
 
+    def __init__(self, p: int = 1, q: int = 0) -> None:
+        super().__init__(p, q)
+        self.linear = self.q == 0
+
     def parameters(self, sample: Sample) -> Parameters:
         level = sample.y.mean()
         lower = [FLOOR * level] + [0.0] * (self.p + self.q)

@@ -8,7 +8,7 @@ import numpy as np
 
 from lackoffit._arguments import generator, whole_number
 from lackoffit._types import Array, Seed
-from lackoffit.errors import ExplosiveError, InputError, UnsupportedError, warn
+from lackoffit.errors import ExplosiveError, InputError, UnsupportedError
 from lackoffit.models.known_index import KnownIndex
 from lackoffit.models.optimise import TOLERANCE, Evaluation, minimise
 from lackoffit.models.parameters import Parameters, read_values
@@ -118,11 +118,12 @@ class Model(ABC, Generic[FitT]):
             parameters = parameters.starting_from(start)
         self._require_length(sample, int(parameters.free.sum()))
         fit = self.fit_at(sample, parameters, *self.search(self.criterion(sample), parameters, len(sample)))
-        for message, category in fit.problems:
-            warn(message, category)
+        fit.give_warnings()
         return fit
 
-    def search(self, criterion: Criterion, parameters: Parameters, length: int) -> tuple[Array, bool]:
+    def search(
+        self, criterion: Criterion, parameters: Parameters, length: int, tolerance: float = TOLERANCE
+    ) -> tuple[Array, bool]:
         """Minimise the criterion of a series of this length; return the estimate and whether the search converged."""
         lower, upper, free = parameters.lower, parameters.upper, parameters.free
         starts = np.clip(parameters.starts, lower, upper)
@@ -131,11 +132,11 @@ class Model(ABC, Generic[FitT]):
             if len(starts) > 1:
                 starts = starts[np.argsort([criterion(start)[0] for start in starts], kind="stable")]
             for start in starts:
-                theta, value, converged = minimise(_evaluate, criterion, start, lower, upper, TOLERANCE)
+                theta, value, converged = minimise(_evaluate, criterion, start, lower, upper, tolerance)
                 if idle := self.idle(theta, parameters):
                     held = parameters.holding(idle)
                     theta, value, converged = minimise(
-                        _evaluate, criterion, starts[0], held.lower, held.upper, TOLERANCE
+                        _evaluate, criterion, starts[0], held.lower, held.upper, tolerance
                     )
                 # The margin keeps rounding from choosing between two searches that found the same point.
                 if np.isfinite(value) and (best is None or value < best[0] - 1e-10 or converged > best[2]):

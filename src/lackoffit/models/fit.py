@@ -19,9 +19,10 @@ from lackoffit.errors import (
     InputError,
     LackOfFitWarning,
     StationarityWarning,
+    warn,
 )
 from lackoffit.models.base import Criterion, Model
-from lackoffit.models.index import Index, chosen_index, lag_index
+from lackoffit.models.index import Index, aligned, chosen_index, lag_index, rule_index
 from lackoffit.models.linear_algebra import inverse
 from lackoffit.models.parameters import Parameters
 from lackoffit.models.sample import Sample
@@ -84,6 +85,15 @@ class Fit(ABC):
     def information(self) -> Array:
         """The expected Hessian of the criterion, for one observation."""
 
+    @abstractmethod
+    def resample(self, rng: np.random.Generator, count: int) -> Array:
+        """`count` series, one in each row, from the fitted model driven by its resampled residuals."""
+
+    @property
+    def lag_coefficients(self) -> int:
+        """How many estimated parameters of the mean are coefficients of its lags."""
+        return int(self.parameters.free[1:].sum())
+
     @property
     def criterion(self) -> Criterion:
         """The function that the estimate minimises."""
@@ -110,16 +120,34 @@ class Fit(ABC):
         return self.scores @ inverse(self.information)[0]
 
     def index(self, choice: Any = None) -> Index:
-        """The index to test along: the model's own (None), a lag, "fitted", or a series of values."""
+        """The index to test along. Every test reads its `index` option through this method.
+
+        Parameters
+        ----------
+        choice : optional
+            - None: the last value for a model with one lag, and otherwise the model's index or, failing
+              that, its fitted mean. If that is constant, the last value.
+            - A whole number: the value that many steps back.
+            - "fitted": the fitted mean.
+            - A list of weights, fewer than a fifth of the observations: that weighted sum of the past
+              values, the most recent first.
+            - A function of the (n, p) array of the model's own p lags.
+            - One value for each observation, or each residual, known before that observation. A pandas
+              Series is matched by label. The first values may be missing.
+        """
         if choice is None:
             return self._own_index()
         if isinstance(choice, str) and choice == "fitted":
             return Index(self.fitted, f"fitted mean of {self.sample.names[0]}")
-        return chosen_index(choice, self.sample, self.resid)
+        return chosen_index(choice, self.sample, self.resid, self.model.memory)
+
+    def aligned(self, values: Any, what: str) -> Index:
+        """Match a user's series, each value known before its observation, to the marks."""
+        return aligned(values, self.sample, self.resid, what)
 
     def _own_index(self) -> Index:
         if self.model.known is not None:
-            return self.model.known.index(self.sample)
+            return rule_index(self.model.known, self.sample, self.nobs)
         if self.model.memory != 1:
             index = self._fitted_index()
             # A model whose lags all have zero weight gives nothing to sort by.
@@ -141,7 +169,7 @@ class Fit(ABC):
         scores) hold only if the quasi-likelihood is the true one. A parameter that the data do not
         identify has infinite variance.
         """
-        one_of("kind", kind, ("sandwich", "hessian", "opg"))
+        one_of("kind", kind, self._error_kinds)
         outer = self.scores.T @ self.scores / self.nobs
         matrix, unknown = inverse(outer if kind == "opg" else self._hessian)
         if kind == "sandwich":
@@ -159,7 +187,7 @@ class Fit(ABC):
     @cached_property
     def _hessian(self) -> Array:
         """Central differences of the analytic gradient; the information matrix where those mean nothing."""
-        if not self.converged or self._on_boundary.any() or inverse(self.information)[1].any():
+        if not self.converged or self.on_boundary.any() or inverse(self.information)[1].any():
             return self.information
         criterion, free = self.criterion, np.flatnonzero(self.parameters.free)
         hessian = np.empty_like(self.information)
@@ -175,7 +203,8 @@ class Fit(ABC):
         return self.information if inverse(hessian)[1].any() else hessian
 
     @property
-    def _on_boundary(self) -> Array:
+    def on_boundary(self) -> Array:
+        """True for each estimated parameter that lies on a bound."""
         box = self.parameters
         return box.free & ((self.theta <= box.lower) | (self.theta >= box.upper))
 
@@ -194,8 +223,8 @@ class Fit(ABC):
         if not self.converged:
             message = "The search for the estimate did not converge. Try another start, or a smaller model."
             found.append((message, ConvergenceWarning))
-        if names := self._names(self._on_boundary):
-            values = self.theta[self._on_boundary]
+        if names := self._names(self.on_boundary):
+            values = self.theta[self.on_boundary]
             edge = ", ".join(f"{name} = {value:.3g}" for name, value in zip(names, values, strict=True))
             message = (
                 f"On the boundary of the allowed range: {edge}. Standard errors are only a rough guide there. "
@@ -214,6 +243,11 @@ class Fit(ABC):
             found.append((message, StationarityWarning))
         return tuple(found)
 
+    def give_warnings(self) -> None:
+        """Warn of each problem."""
+        for message, category in self.problems:
+            warn(message, category)
+
     def summary(self) -> Card:
         """The estimates with their standard errors, as text that a notebook shows as a table."""
         facts = [
@@ -222,7 +256,7 @@ class Fit(ABC):
             ("Log-likelihood", f"{self.loglik:.4f}"),
             ("Converged", "yes" if self.converged else "no"),
         ]
-        errors = {kind: self.standard_errors(kind).to_numpy() for kind in self._error_kinds}
+        errors = {kind: self.standard_errors(kind).to_numpy() for kind in self._error_kinds[:2]}
         table = [["", "estimate", *(f"s.e. ({kind})" for kind in errors)]]
         for j, name in enumerate(self.parameters.names):
             cells = [f"{e[j]:.4g}" if self.parameters.free[j] else "held" for e in errors.values()]
@@ -235,7 +269,7 @@ class Fit(ABC):
 
     @property
     def _error_kinds(self) -> tuple[str, ...]:
-        return "sandwich", "hessian"
+        return "sandwich", "hessian", "opg"
 
     def __repr__(self) -> str:
         return str(self.summary())

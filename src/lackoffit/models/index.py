@@ -10,6 +10,7 @@ from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.models.conversion import as_columns
+from lackoffit.models.known_index import KnownIndex
 from lackoffit.models.sample import Sample
 
 LEAST = 10
@@ -20,39 +21,58 @@ class Index(NamedTuple):
 
     values: Array
     label: str
+    #: How to work out the index of another series, where that is known.
+    rule: KnownIndex | None = None
 
     def rows(self, array: Array) -> Array:
         """The rows of a fit's array for which the index is known."""
         return array[len(array) - len(self.values) :]
 
 
-def lag_index(sample: Sample, nobs: int, lag: int = 1) -> Index:
-    """The value `lag` steps back. Observations with no such past are left out."""
-    whole_number("index, as a lag,", lag, 1)
+def rule_index(rule: KnownIndex, sample: Sample, nobs: int) -> Index:
+    """A known function of the lags. Observations without that much past are left out."""
+    return Index(rule.values(sample.y)[-nobs:], rule.label(sample.names[0]), rule)
+
+
+def lag_index(sample: Sample, nobs: int, lag: Any = 1) -> Index:
+    """The value `lag` steps back."""
+    lag = whole_number("index, as a lag,", lag, 1)
     if len(sample) - lag < LEAST:
         raise InputError(f"index={lag} reaches too far back for {len(sample)} observations. Use a shorter lag.")
-    name = sample.names[0]
-    label = f"last value of {name}" if lag == 1 else f"{name}, {lag} steps back"
-    return Index(sample.y[:-lag][-nobs:], label)
+    return rule_index(KnownIndex(lag, np.eye(1, lag, lag - 1)[0]), sample, nobs)
 
 
-def chosen_index(choice: Any, sample: Sample, resid: Array) -> Index:
-    """Read a lag, or a series of index values, as the user gave it."""
+def chosen_index(choice: Any, sample: Sample, resid: Array, memory: int | None) -> Index:
+    """Read a lag, weights of the lags, a function of the model's lags, or a series of values."""
     nobs = len(resid)
     if isinstance(choice, numbers.Number):
-        return lag_index(sample, nobs, choice)  # type: ignore[arg-type]
-    if isinstance(choice, str) or callable(choice):
-        raise InputError(f"index must be a lag such as 2, 'fitted', or one value for each observation, not {choice!r}.")
+        return lag_index(sample, nobs, choice)
+    if isinstance(choice, str):
+        raise InputError(
+            f"index must be a lag such as 2, 'fitted', weights or a function of the lags, or one value for each "
+            f"observation, not {choice!r}."
+        )
+    if callable(choice):
+        return rule_index(KnownIndex(memory or 1, choice), sample, nobs)
+    is_list = isinstance(choice, list | tuple | np.ndarray) and np.asarray(choice, dtype=object).ndim == 1
+    if is_list and 0 < len(choice) < nobs / 5:
+        return rule_index(KnownIndex.of(choice, len(choice)), sample, nobs)
+    return aligned(choice, sample, resid, "index")
+
+
+def aligned(choice: Any, sample: Sample, resid: Array, what: str) -> Index:
+    """Match a series of values, each known before its observation, to the residuals."""
+    nobs = len(resid)
     labels = sample.labels
     dated = isinstance(choice, pd.Series) and labels is not None and labels.is_unique
     if dated and labels is not None and choice.index.is_unique and labels[-1] in choice.index:
         choice = choice.reindex(labels[-nobs:])
-    columns = as_columns(choice, "index")
+    columns = as_columns(choice, what)
     front, back = sample.trimmed
     length, width = columns.values.shape
     if width > 1 or length not in (nobs, len(sample), len(sample) + front + back):
         raise InputError(
-            f"index has shape {(length, width)}. Give a single column, with one value for each of the "
+            f"{what} has shape {(length, width)}. Give a single column, with one value for each of the "
             f"{len(sample)} observations or for each of the {nobs} residuals."
         )
     stop = length - back if length > len(sample) else length
@@ -60,14 +80,16 @@ def chosen_index(choice: Any, sample: Sample, resid: Array) -> Index:
     values = values[np.argmin(np.isnan(values)) :]  # a shifted series starts with missing values
     if not np.isfinite(values).all():
         row = stop - len(values) + int(np.argmin(np.isfinite(values)))
-        raise InputError(f"index is missing or infinite at {columns.place(row)}. Only its first values may be missing.")
+        raise InputError(
+            f"{what} is missing or infinite at {columns.place(row)}. Only its first values may be missing."
+        )
     if len(values) < LEAST:
-        raise InputError(f"index has only {len(values)} values that are not missing. Give at least {LEAST}.")
-    _refuse_the_present(values, sample.y, resid)
+        raise InputError(f"{what} has only {len(values)} values that are not missing. Give at least {LEAST}.")
+    _refuse_the_present(what, values, sample.y, resid)
     return Index(values, columns.names[0] if columns.names else "the given index")
 
 
-def _refuse_the_present(values: Array, *series: Array) -> None:
+def _refuse_the_present(what: str, values: Array, *series: Array) -> None:
     """An index that ranks like the observations themselves would reject every model."""
     head = values[:500]
     order = np.argsort(head, kind="stable")
@@ -76,6 +98,6 @@ def _refuse_the_present(values: Array, *series: Array) -> None:
             rises, moves = np.sign(np.diff(head[order])), np.sign(np.diff(column[order]))
             if rises.any() and (np.array_equal(rises, moves) or np.array_equal(rises, -moves)):
                 raise InputError(
-                    "index moves in step with the current observation, but it must be known before it. "
-                    "Shift it back by one step, as in y.shift(1), or name a lag, as in index=1."
+                    f"{what} moves in step with the current observation, but it must be known before it. "
+                    "Shift it back by one step, as in y.shift(1)."
                 )

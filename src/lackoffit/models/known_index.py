@@ -9,8 +9,7 @@ import numpy as np
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.models.derivatives import call
-from lackoffit.models.index import Index
-from lackoffit.models.sample import Sample, lag_matrix
+from lackoffit.models.sample import lag_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +40,14 @@ class KnownIndex:
         return call(self.rule, "index", (len(past),), past) if callable(self.rule) else past @ self.rule
 
     def values(self, y: Array) -> Array:
-        """The index of each observation after the first `lags`."""
+        """The index of each observation after the first `lags`, for a series or for each row of several."""
+        length = y.shape[-1]
         if not callable(self.rule):
             # One lag at a time: equal pasts then give exactly equal sums, and memory stays linear.
-            total = np.zeros(len(y) - self.lags)
-            for j in np.flatnonzero(self.rule):
-                total += self.rule[j] * y[self.lags - 1 - j : len(y) - 1 - j]
-            return total
+            parts = (self.rule[j] * y[..., self.lags - 1 - j : length - 1 - j] for j in np.flatnonzero(self.rule))
+            return sum(parts, next(parts))
+        if y.ndim > 1:
+            return np.array([self.of_past(lag_matrix(path, self.lags)) for path in y])
         values = self.of_past(lag_matrix(y, self.lags))
         if not np.isfinite(values).all():
             raise InputError(
@@ -56,6 +56,10 @@ class KnownIndex:
             )
         return values
 
-    def index(self, sample: Sample) -> Index:
-        """Those values with their name."""
-        return Index(self.values(sample.y), f"known index of {sample.names[0]}")
+    def label(self, name: str) -> str:
+        """The index of the named series, in words."""
+        if callable(self.rule):
+            return f"known index of {name}"
+        if self.rule[:-1].any() or self.rule[-1] != 1:
+            return f"weighted sum of {self.lags} past value(s) of {name}"
+        return f"last value of {name}" if self.lags == 1 else f"value of {name} {self.lags} steps back"

@@ -30,6 +30,8 @@ class MultiplicativeModel(Model["MultiplicativeFit"]):
     """The base of models for a non-negative series whose spread is proportional to its mean ψ."""
 
     support: Support = "non-negative"
+    #: Whether ψ is the first parameter plus the others times the lags, which compiled loops can exploit.
+    linear: bool = False
 
     @abstractmethod
     def mean_function(self, sample: Sample) -> MeanFunction:
@@ -134,6 +136,11 @@ class MultiplicativeFit(Fit):
     @cached_property
     def information(self) -> Array:
         return frozen(self.gradient.T @ self.gradient / self.nobs)
+
+    def resample(self, rng: np.random.Generator, count: int) -> Array:
+        resid = self.resid
+        errors = (resid / resid.mean())[rng.integers(self.nobs, size=(count, len(self.sample)))]
+        return self.model.paths(self.theta, errors, self.sample.y.mean())
 
     def _fitted_index(self) -> Index:
         return self.model.fitted_index(self.theta, self.sample) or super()._fitted_index()

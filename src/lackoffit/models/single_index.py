@@ -88,7 +88,7 @@ class SingleIndexMEM(MultiplicativeModel):
         self.p = self.presample = self.memory = whole_number("p", p, 1)
         self._given = link if callable(link) else one_of("link", link, LINKS)
         self.link = _user_link(link) if callable(link) else LINKS[link]
-        self.squares = bool(squares)
+        self.squares, self.linear = bool(squares), link == "identity"
         self.support = "real" if squares else "non-negative"
 
     def __reduce__(self) -> tuple[Any, ...]:

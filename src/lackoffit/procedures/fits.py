@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lackoffit._arguments import whole_number
 from lackoffit.errors import ConvergenceWarning, InputError
 from lackoffit.models import Fit, Model
 
@@ -15,6 +16,13 @@ def as_fit(fit: Any) -> Fit:
     raise InputError(
         f"A test takes a fitted model, not {type(fit).__name__}. Fit one first, as in lof.ACD(1, 0).fit(y)."
     )
+
+
+def check_lags(lags: Any, fit: Fit) -> int:
+    """A number of lags that the series is long enough for."""
+    if whole_number("lags", lags, 1) > fit.nobs // 2:
+        raise InputError(f"lags={lags} is too many for {fit.nobs} observations. Use at most {fit.nobs // 2}.")
+    return int(lags)
 
 
 def mean_hypothesis(fit: Fit) -> str:

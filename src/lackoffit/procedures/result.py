@@ -10,6 +10,8 @@ from lackoffit._arguments import number_between
 from lackoffit._card import Card
 from lackoffit._types import Array
 from lackoffit.laws.base import SMALLEST
+from lackoffit.laws.simulated import Simulated
+from lackoffit.models import Fit
 
 # The layout of `Result.to_dict()`. It rises only when a key is removed or changes its meaning.
 FORMAT_VERSION = 1
@@ -31,6 +33,8 @@ class Process:
     label: str
     #: The null law of the largest absolute value of the curve.
     law: Quantiles
+    #: Whether the values are separate terms, such as autocorrelations, and not a running sum.
+    bars: bool = False
 
     def band(self, level: float = 0.05) -> float:
         """The height that the whole curve exceeds with probability `level` if the model is right."""
@@ -65,8 +69,10 @@ class Result:
     law: Quantiles
     #: The curves behind the statistic.
     processes: tuple[Process, ...]
-    #: The standard error of the p-value that is due to resampling; zero if there was none.
-    monte_carlo_error: float = 0.0
+    #: The fit that was tested. A test that refits the model gives the new fit.
+    fit: Fit
+    #: How many bootstrap replicates failed.
+    n_failed: int = 0
     #: Settings and by-products of the test, by name.
     details: Mapping[str, Any] = field(default_factory=dict)
     #: Anything that limits how far the result can be trusted.
@@ -76,6 +82,19 @@ class Result:
     def process(self) -> Process:
         """The first curve, which for most tests is the only one."""
         return self.processes[0]
+
+    @property
+    def null_distribution(self) -> Array | None:
+        """The resampled statistics; None if there was no resampling."""
+        return self.law.draws if isinstance(self.law, Simulated) else None
+
+    @property
+    def monte_carlo_error(self) -> float:
+        """The standard error of the p-value that is due to resampling; zero if there was none."""
+        draws = self.null_distribution
+        if draws is None:
+            return 0.0
+        return float(np.sqrt(self.pvalue * max(1 - self.pvalue, 1 / (1 + len(draws))) / len(draws)))
 
     def critical_value(self, level: float = 0.05) -> float:
         """The statistic above which the test rejects at this level."""
@@ -98,6 +117,7 @@ class Result:
             "hypothesis": self.hypothesis,
             "calibration": self.calibration,
             "monte_carlo_error": self.monte_carlo_error,
+            "n_failed": self.n_failed,
             "details": _plain(self.details),
             "notes": list(self.notes),
         }

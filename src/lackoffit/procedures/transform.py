@@ -41,11 +41,9 @@ def transform_test(
     ----------
     fit : Fit
         A fitted model.
-    index : int, "fitted" or array-like, optional
-        What to sort the marks by: a lag, the fitted mean, or one value for each observation (or each
-        residual) that is known before that observation. A pandas Series is matched by label, and may
-        start with missing values. The default is the last value for a model with one lag, and otherwise
-        the model's index or, failing that, its fitted mean. If that is constant, the last value is used.
+    index : int, "fitted", weights, function or array-like, optional
+        What to sort the marks by, in any form that `Fit.index` reads. The default is the last value for a
+        model with one lag, and otherwise the model's fitted index or mean.
     quantile : float
         The cut-off :math:`x_0` is the smallest index value with :math:`G_n(x_0)` at least this. It keeps
         the supremum away from the tail, where few observations are left for the regression.
@@ -87,6 +85,11 @@ def transform_test(
     last = int(np.searchsorted(ordering.counts, n * quantile - 1e-9))
     inside = ordering.counts[last]
     notes = fit_notes(fit) + _variance_notes(variances[last] / inside, along, ordering)
+    if fit.on_boundary.any():
+        notes.append(
+            "The transform cannot see a fault that the model could absorb by crossing that boundary. To test "
+            "for one, hold the parameter at its bound with fixed=."
+        )
     path = sums[: last + 1] / np.sqrt(inside * np.mean(marks**2))
     statistic = float(np.abs(path).max())
     return Result(
@@ -98,6 +101,7 @@ def transform_test(
         calibration="limit law: the supremum of |Brownian motion|",
         law=sup_brownian,
         processes=(Process(ordering.values[: last + 1], path, along.label, "transformed process", sup_brownian),),
+        fit=fit,
         details=details | {"quantile": quantile, "cutoff": float(ordering.values[last])},
         notes=tuple(notes),
     )

@@ -32,6 +32,13 @@ class Ordering(NamedTuple):
         """How many observations share each distinct value."""
         return np.diff(self.counts, prepend=0)
 
+    @property
+    def ranks(self) -> Array:
+        """Each observation's rank, scaled into (0, 1). Tied values share the middle of their ranks."""
+        ranks, sizes = np.empty(len(self.order)), self.sizes
+        ranks[self.order] = np.repeat((self.counts - sizes / 2) / len(ranks), sizes)
+        return ranks
+
 
 def order_by(index: Array) -> Ordering:
     """Sort once and find the ties.

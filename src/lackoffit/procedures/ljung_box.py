@@ -1,0 +1,61 @@
+"""The Ljung-Box test on a model's residuals."""
+
+from typing import Any
+
+import numpy as np
+
+from lackoffit._arguments import whole_number
+from lackoffit.errors import InputError
+from lackoffit.procedures.chi_squared import chi_squared_result, terms
+from lackoffit.procedures.fits import as_fit, check_lags
+from lackoffit.procedures.result import Result
+
+
+def ljung_box_test(fit: Any, *, lags: int = 10, model_df: int | None = None) -> Result:
+    r"""Test whether the residuals are autocorrelated.
+
+    .. math:: T = n(n+2)\sum_{j=1}^{\text{lags}}\frac{\hat\rho_j^2}{n-j},
+
+    which is compared with χ² on ``lags - model_df`` degrees of freedom. Chapter 1 shows what it misses.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fitted model of a scalar series.
+    lags : int
+        How many autocorrelations to use.
+    model_df : int, optional
+        The degrees of freedom that estimation has used up. The default is the number of estimated
+        coefficients of lags in the mean: p + q for ACD(p, q). That is right in the limit for ARMA models
+        and many lags. For others it rejects a little too often (7 % for 5 % in a test of ACD(1, 1)), and 0,
+        which the papers' tables use, too seldom.
+
+    Examples
+    --------
+    >>> import lackoffit as lof
+    >>> result = lof.ljung_box_test(lof.ACD(1, 1).fit(lof.datasets.sp500_range()))
+    >>> result.calibration
+    'limit law: chi-squared with 8 degrees of freedom'
+    """
+    fit = as_fit(fit)
+    lags = check_lags(lags, fit)
+    model_df = fit.lag_coefficients if model_df is None else whole_number("model_df", model_df, 0)
+    if model_df >= lags:
+        raise InputError(
+            f"lags={lags} leaves no degree of freedom after the {model_df} that the model uses. "
+            "Raise lags, or set model_df."
+        )
+    centred = fit.marks - fit.marks.mean()
+    n, steps = len(centred), np.arange(1, lags + 1)
+    correlations = np.array([centred[j:] @ centred[:-j] for j in steps]) / (centred @ centred)
+    ratios = correlations * np.sqrt(n * (n + 2) / (n - steps))
+    return chi_squared_result(
+        "Ljung-Box test",
+        f"The residuals of {fit.model} are uncorrelated up to lag {lags}.",
+        fit,
+        ratios @ ratios,
+        lags - model_df,
+        n,
+        terms(ratios, "lag", "standardised autocorrelation"),
+        {"lags": lags, "model_df": model_df},
+    )

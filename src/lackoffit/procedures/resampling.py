@@ -1,0 +1,158 @@
+"""Run replicates on all cores, with the same answer on any number of them."""
+
+import time
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import joblib
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from lackoffit._arguments import generator, whole_number
+from lackoffit._types import Array, Seed
+from lackoffit.errors import InputError, ResamplingWarning, warn
+from lackoffit.laws.simulated import Simulated
+
+# (generator, count) -> one row of statistics for each replicate; a row with a NaN is a failed replicate.
+Job = Callable[[np.random.Generator, int], Array]
+Batch = tuple[np.random.SeedSequence, int]
+
+# A batch holds about this many observations. That bounds its memory, and the wait after Ctrl-C.
+BATCH_VALUES = 2**16
+# Seconds of work that make a progress bar, or the start of worker processes, worth while.
+PATIENCE = 3.0
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The statistics of the replicates that succeeded, one in each row, and how many others failed."""
+
+    values: Array
+    failed: int
+
+    def law(self, column: int = 0) -> Simulated:
+        """The resampled law of one statistic."""
+        return Simulated(self.values[:, column])
+
+    def notes(self, statistic: float, column: int = 0) -> list[str]:
+        """Warn of failures, and say how far they could move the p-value."""
+        if not self.failed:
+            return []
+        above, total = np.sum(self.values[:, column] >= statistic), len(self.values) + self.failed
+        message = (
+            f"{self.failed} of {total} replicates failed: their path exploded or their fit did not converge. The "
+            f"p-value uses the others; with them it would lie between {(1 + above) / (1 + total):.3g} and "
+            f"{(1 + above + self.failed) / (1 + total):.3g}. A simpler model, or bounds on this one, may help."
+        )
+        warn(message, ResamplingWarning)
+        return [message]
+
+
+@dataclass(frozen=True)
+class Resampler:
+    """The options that every resampling test takes."""
+
+    n_resamples: int
+    rng: Seed
+    workers: int
+    progress: bool
+
+    def __post_init__(self) -> None:
+        whole_number("n_resamples", self.n_resamples, 1)
+        if self.workers != -1:
+            whole_number("workers, unless it is -1 for all cores,", self.workers, 1)
+
+    def run(self, job: Job, size: int, *, threads: bool) -> Replicates:
+        """Run the job in batches. `size` is a replicate's cost, in observations.
+
+        The batches and their seeds depend on `size` and `rng` alone. A job whose time is spent in compiled
+        code says `threads`; any other moves to worker processes if it turns out to be long.
+        """
+        step = int(np.clip(BATCH_VALUES // size, 1, 128))
+        counts = [min(step, self.n_resamples - done) for done in range(0, self.n_resamples, step)]
+        seeds = np.random.SeedSequence(generator(self.rng).integers(2**63, size=2)).spawn(len(counts))
+        batches = list(zip(seeds, counts, strict=True))
+        workers = min(joblib.cpu_count() if self.workers == -1 else self.workers, len(batches))
+        running = (_on_threads if threads and workers > 1 else _on_processes)(job, batches, workers)
+
+        parts: list[Array] = []
+        bar, start = None, 0.0
+        # Threads inside the linear algebra would compete with ours, and their number would show in the last digit.
+        with _thread_pools().limit(limits=1, user_api="blas"), closing(running):
+            try:
+                for part in running:
+                    start = start or time.perf_counter()  # the first batch may have waited for the compiler
+                    parts.append(part)
+                    if bar is not None:
+                        bar.update(len(part))
+                    elif self.progress and time.perf_counter() - start > PATIENCE:
+                        bar = _progress_bar(sum(map(len, parts)), self.n_resamples)
+            finally:
+                if bar is not None:
+                    bar.close()
+        values = np.concatenate(parts)
+        good = np.isfinite(values).all(axis=1)
+        if good.mean() < 0.5:
+            raise InputError(
+                f"{np.sum(~good)} of {len(good)} replicates failed: their path exploded or their fit did not "
+                "converge. Use method='imhof', which needs no refitting, or a simpler model."
+            )
+        return Replicates(values[good], int(np.sum(~good)))
+
+
+def _run_batch(job: Job, batch: Batch) -> Array:
+    with np.errstate(all="ignore"):  # an overflow marks its replicate as failed
+        return job(np.random.default_rng(batch[0]), batch[1])
+
+
+def _run_batch_alone(job: Job, batch: Batch) -> Array:
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return _run_batch(job, batch)
+
+
+def _on_threads(job: Job, batches: Sequence[Batch], workers: int) -> Generator[Array, None, None]:
+    pool = ThreadPoolExecutor(workers)
+    try:
+        yield from pool.map(lambda batch: _run_batch(job, batch), batches)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_processes(job: Job, batches: Sequence[Batch], workers: int) -> Generator[Array, None, None]:
+    fastest = np.inf
+    for done, batch in enumerate(batches):
+        # The first batch may have paid for compilation, so two are timed.
+        if workers > 1 and done >= 2 and fastest * (len(batches) - done) > PATIENCE and _can_travel(job):
+            tasks = (joblib.delayed(_run_batch_alone)(job, batch) for batch in batches[done:])
+            yield from joblib.Parallel(workers, return_as="generator", max_nbytes=None)(tasks)
+            return
+        start = time.perf_counter()
+        part = _run_batch(job, batch)
+        fastest = min(fastest, time.perf_counter() - start)
+        yield part
+
+
+def _can_travel(job: Job) -> bool:
+    """A user's function may hold something, such as an open file, that cannot go to another process."""
+    from joblib.externals.loky.backend.reduction import dumps
+
+    try:
+        dumps(job)
+    except Exception:
+        return False
+    return True
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _progress_bar(done: int, total: int) -> Any:
+    from tqdm.auto import tqdm
+
+    return tqdm(total=total, initial=done, unit=" replicates", leave=False)
