@@ -23,6 +23,7 @@ simulations: $(VENV)/.installed  ## The long studies of level and power
 
 bench: $(VENV)/.installed  ## Speed, as ratios within one run
 	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks.memory
 
 clean:
 	rm -rf _build

@@ -18,6 +18,11 @@ parts:
       - file: book/positive/transform
       - file: book/positive/single-index
       - file: book/positive/minimum-distance
+  - caption: III. Kernels
+    numbered: 2
+    chapters:
+      - file: book/kernels/u-and-v
+      - file: book/kernels/bootstrap
   - caption: Reference
     chapters:
       - file: book/reference/api

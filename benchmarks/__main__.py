@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.timing import best_times
 
-GROUPS = ["transform", "minimum_distance"]
+GROUPS = ["transform", "minimum_distance", "kernel"]
 
 
 def in_words(ratio: float) -> str:

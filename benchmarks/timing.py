@@ -14,6 +14,8 @@ class Comparison(NamedTuple):
     theirs: Callable[[], Any]
     limit: float
     rounds: int = 7
+    #: The part of its job that the yardstick runs; its time is divided by this.
+    share: float = 1.0
 
 
 def seconds(job: Callable[[], Any]) -> float:
@@ -26,4 +28,4 @@ def best_times(comparison: Comparison) -> tuple[float, float]:
     """The best time of each job. They take turns, so that a busy machine slows both."""
     comparison.ours()  # compiles
     times = [(seconds(comparison.ours), seconds(comparison.theirs)) for _ in range(comparison.rounds)]
-    return min(ours for ours, _ in times), min(theirs for _, theirs in times)
+    return min(ours for ours, _ in times), min(theirs for _, theirs in times) / comparison.share

@@ -19,8 +19,9 @@ from lackoffit.errors import (
     StationarityWarning,
     UnsupportedError,
 )
-from lackoffit.models import ACD, MEM, Fit, LogACD, Model, SingleIndexMEM
+from lackoffit.models import ACD, AR, MEM, NARX, STAR, ExpAR, Fit, LogACD, Model, SingleIndexMEM, as_fit
 from lackoffit.models.minimum_distance import minimum_distance_fit
+from lackoffit.procedures.kernel import kernel_test
 from lackoffit.procedures.lagrange import lm_test
 from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.minimum_distance import minimum_distance_test
@@ -32,9 +33,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ACD",
+    "AR",
     "MEM",
+    "NARX",
+    "STAR",
     "BoundaryWarning",
     "ConvergenceWarning",
+    "ExpAR",
     "ExplosiveError",
     "Fit",
     "IdentificationWarning",
@@ -48,7 +53,9 @@ __all__ = [
     "SingleIndexMEM",
     "StationarityWarning",
     "UnsupportedError",
+    "as_fit",
     "datasets",
+    "kernel_test",
     "laws",
     "ljung_box_test",
     "lm_test",

@@ -60,3 +60,33 @@ def distance_double_sum(r, z):
 def distance_integral(r, z):
     """Their definition (1.3) of Mₙ, which allows ties."""
     return np.mean([np.sum(r * (z <= x)) ** 2 / len(r) for x in z])
+
+
+def leucht_kernel(name, x, y):
+    """One kernel value. The densities are those listed after Leucht's Lemma 2.2."""
+    u = x - y
+    if name in ("exponential", "logistic"):
+        nodes, mass = np.polynomial.legendre.leggauss(24)
+        cube = np.stack(np.meshgrid(*[nodes] * (len(x) + 1)), -1).reshape(-1, len(x) + 1)
+        volume = np.stack(np.meshgrid(*[mass / 2] * (len(x) + 1)), -1).prod(-1).ravel()
+        weight = np.exp if name == "exponential" else lambda s: 1 / (1 + np.exp(-s))
+        return volume @ (weight(cube @ np.r_[1, x]) * weight(cube @ np.r_[1, y]))
+    return np.prod(
+        {
+            "gauss": np.exp(-(u**2) / 2) / np.sqrt(2 * np.pi),
+            "cauchy": 1 / (np.pi * (1 + u**2)),
+            "triangular": (1 - np.abs(u)) * (np.abs(u) <= 1),
+            "picard": np.exp(-np.abs(u)) / 2,
+        }[name]
+    )
+
+
+def leucht_statistics(resid, points, kernels):
+    """Her V and U statistics. `kernels[i](x, y)` is the kernel of response i."""
+    n, resid = len(resid), resid.reshape(len(resid), -1)
+    v = u = 0.0
+    for j in range(n):
+        for k in range(n):
+            term = resid[j] @ np.diag([kernel(points[j], points[k]) for kernel in kernels]) @ resid[k] / n
+            v, u = v + term, u + term * (j != k)
+    return v, u

@@ -18,7 +18,7 @@ POSITIVE = [
     lof.SingleIndexMEM(2),
     lof.MEM(lambda z, theta: theta[0] + theta[1] * z, [1, 0.2]),
 ]
-MODELS = [*POSITIVE]
+MODELS = [*POSITIVE, lof.AR(1), lof.STAR(1), lof.NARX(lambda info, theta: theta[0] * info[:, 0], [0.5])]
 
 
 def having(value, position=37):
@@ -81,7 +81,7 @@ def test_zeros_work_unless_the_model_takes_logarithms(model):
         return
     with quiet():
         fit = model.fit(y)
-    for gradient in ("observed", "smoothed"):
+    for gradient in ("observed", "smoothed") if model.memory else ("observed",):
         assert 0 < lof.transform_test(fit, gradient=gradient).pvalue <= 1
 
 

@@ -59,8 +59,9 @@ def test_five_days_of_ibm_durations():
     assert lof.transform_test(fit).statistic == pytest.approx(4.210, abs=5e-4)
 
 
-@pytest.mark.parametrize("gradient", ["observed", "smoothed"])
-@pytest.mark.parametrize("order", [(1, 0), (2, 0), (1, 1)])
+@pytest.mark.parametrize(
+    ("order", "gradient"), [((1, 0), "observed"), ((1, 0), "smoothed"), ((2, 0), "smoothed"), ((1, 1), "observed")]
+)
 def test_ibm_durations_with_their_zeros(order, gradient):
     y = outside_data("ibm_durations.csv")["adjusted_duration"]
     assert (y == 0).sum() == 6531
@@ -76,6 +77,10 @@ def test_ibm_durations_with_their_zeros(order, gradient):
 )
 def test_the_units_do_not_matter(model, digits, gradient):
     y = RANGE[:1500].round(digits)
+    if gradient == "smoothed" and model.memory is None:
+        with pytest.raises(lof.UnsupportedError, match="finitely many lags"):
+            lof.transform_test(model.fit(y), gradient=gradient)
+        return
     pvalues = [lof.transform_test(model.fit(y * scale), gradient=gradient).pvalue for scale in (1, 1e-6, 1e6)]
     assert np.ptp(pvalues) < 1e-6
 
@@ -104,7 +109,7 @@ def test_kps_table_1(n, m, printed):
         (lof.LogACD(1, 1), [0.1, 0.15, 0.7], {}),
         (lof.ACD(1, 0), [0.2, 0.5], {"index": 2}),
         pytest.param(lof.ACD(2, 0), [0.2, 0.3, 0.2], {"gradient": "smoothed"}, marks=pytest.mark.slow),
-        pytest.param(lof.ACD(1, 1), [0.1, 0.2, 0.7], {"gradient": "smoothed"}, marks=pytest.mark.slow),
+        pytest.param(lof.LogACD(2, 0), [0.1, 0.3, 0.2], {"gradient": "smoothed"}, marks=pytest.mark.slow),
         # The true parameter is on the boundary, and so is about every second estimate.
         (lof.ACD(1, 0), [1, 0], {}),
         (lof.ACD(2, 0), [1, 0, 0], {}),

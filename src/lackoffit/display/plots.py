@@ -1,5 +1,6 @@
-"""Draw the process behind a result."""
+"""Draw the processes behind a result."""
 
+import textwrap
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -8,31 +9,49 @@ import numpy as np
 from lackoffit.display.style import COLOURS
 from lackoffit.procedures.result import Process, Result
 
+MOST_PANELS = 6
+
 
 def plot_result(result: Result, ax: Any, level: float) -> Any:
-    """Draw the result's process inside its band."""
-    height = result.process.band(level)
+    """Draw each process inside its band, on as many axes as there are; return the axes."""
+    processes = result.processes[: MOST_PANELS if ax is None else np.size(ax)]
+    heights = [process.band(level) for process in processes]
+    title = f"{result.name}: statistic {result.statistic:.3g}, p = {result.pvalue:.2g}"
     if ax is None:
-        _, ax = plt.subplots(figsize=(7.2, 3.6), layout="constrained")
-    _draw(result.process, ax, height, level)
-    ax.set_title(f"{result.name}: statistic {result.statistic:.3g}, p = {result.pvalue:.2g}")
+        rows = (len(processes) + 1) // 2
+        figure = plt.figure(figsize=(7.2, 1.0 + 2.6 * rows), layout="constrained")
+        axes = [figure.add_subplot(rows, min(len(processes), 2), j + 1) for j in range(len(processes))]
+        ax = axes[0] if len(axes) == 1 else np.array(axes)
+        if len(axes) > 1:
+            figure.suptitle(title, fontsize="medium")
+    for process, height, each in zip(processes, heights, np.ravel(ax), strict=False):
+        _draw(process, each, height, level, alone=np.size(ax) == 1)
+    if np.size(ax) == 1:
+        np.ravel(ax)[0].set_title(title)
     return ax
 
 
-def _draw(process: Process, ax: Any, height: float, level: float) -> None:
+def _draw(process: Process, ax: Any, height: Any, level: float, alone: bool) -> None:
     x, y = process.index, process.values
-    ax.axhspan(-height, height, color=COLOURS.grey, alpha=0.15, lw=0, label=f"{100 * (1 - level):g} % band")
-    ax.axhline(0, color=COLOURS.grey, lw=0.6)
-    if process.bars:
-        ax.bar(x, y, width=0.5, color=COLOURS.blue, label=process.label)
+    band = {"color": COLOURS.grey, "alpha": 0.15, "lw": 0, "label": f"{100 * (1 - level):g} % band"}
+    name = process.label.partition(" of ")[0] if alone else None
+    if np.ndim(height):
+        ax.fill_between(x, -height, height, **band)
+        ax.plot(x, y, color=COLOURS.blue, lw=1.4, label=name)
+    elif process.bars:
+        ax.axhspan(-height, height, **band)
+        ax.bar(x, y, width=0.5, color=COLOURS.blue, label=name)
         ax.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     else:
-        ax.step(x, y, where="post", color=COLOURS.blue, lw=1.2, label=process.label)
+        ax.axhspan(-height, height, **band)
+        ax.step(x, y, where="post", color=COLOURS.blue, lw=1.2, label=name)
+    ax.axhline(0, color=COLOURS.grey, lw=0.6)
     if (outside := np.abs(y) > height).any():
-        ax.plot(x[outside], y[outside], ".", color=COLOURS.red, ms=8 if process.bars else 3, label="outside the band")
+        size = 3 if len(x) > 100 else 6
+        ax.plot(x[outside], y[outside], ".", color=COLOURS.red, ms=size, label="outside the band")
     # A series' name is the user's text, and must not be read as mathematics.
-    ax.set_xlabel(process.index_label, parse_math=False)
-    ax.set_ylabel(process.label)
-    low, high = min(-height, y.min()), max(height, y.max())
+    ax.set_xlabel(textwrap.fill(process.index_label, 80 if alone else 38), parse_math=False)
+    ax.set_ylabel(textwrap.fill(process.label, 30), parse_math=False)
+    low, high = min(-np.max(height), y.min()), max(np.max(height), y.max())
     ax.set_ylim(low - 0.05 * (high - low), high + 0.2 * (high - low))  # room for the legend
-    ax.legend(loc="upper center", ncols=3, frameon=False, fontsize="small")
+    ax.legend(loc="upper center", ncols=3, frameon=False, fontsize="small", columnspacing=1)

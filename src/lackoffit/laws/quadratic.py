@@ -129,7 +129,7 @@ def squared_brownian_sum(copies: int) -> QuadraticForm:
     Past the 400th, each run of nearly equal weights becomes one scaled χ² with the same mean and variance.
     That changes a probability by less than 1e-14, and the far lower tail (at 1e-19) by one part in 1e7.
     """
-    edges = np.append(np.arange(400), np.round(400 * 1.05 ** np.arange(48))) + 0.5
+    edges = np.append(np.arange(400.0), np.round(400 * 1.05 ** np.arange(48))) + 0.5
     sums, squares = (-np.diff(scipy.special.zeta(s, edges), append=0) / np.pi**s for s in (2, 4))
     df = np.where(edges < 400, 1.0, sums**2 / squares)
     return QuadraticForm(sums / df, copies * df)

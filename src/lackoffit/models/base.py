@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -76,6 +76,14 @@ class Model(ABC, Generic[FitT]):
         """Parameters that have no meaning at this estimate, with the values to hold them at."""
         return {}
 
+    def lag_coefficients(self, parameters: Parameters) -> int:
+        """How many estimated parameters of the mean are coefficients of its lags."""
+        return int(parameters.free[1:].sum())
+
+    def shaped(self, sample: Sample) -> Self:
+        """The model for this many series and inputs, if their number matters to it."""
+        return self
+
     def read(self, y: Any, exog: Any) -> Sample:
         """Check the user's data."""
         if exog is not None:
@@ -111,13 +119,14 @@ class Model(ABC, Generic[FitT]):
         """
         sample = self.read(y, exog)
         self._require_length(sample, 1)
-        parameters = self.parameters(sample)
+        model = self.shaped(sample)
+        parameters = model.parameters(sample)
         if fixed is not None:
             parameters = parameters.holding(fixed)
         if start is not None:
             parameters = parameters.starting_from(start)
         self._require_length(sample, int(parameters.free.sum()))
-        fit = self.fit_at(sample, parameters, *self.search(self.criterion(sample), parameters, len(sample)))
+        fit = model.fit_at(sample, parameters, *model.search(model.criterion(sample), parameters, len(sample)))
         fit.give_warnings()
         return fit
 

@@ -1,10 +1,10 @@
 """The fit protocol: everything that a test may ask of a fitted model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,19 +15,39 @@ from lackoffit._types import Array
 from lackoffit.errors import (
     BoundaryWarning,
     ConvergenceWarning,
+    ExplosiveError,
     IdentificationWarning,
     InputError,
     LackOfFitWarning,
     StationarityWarning,
+    UnsupportedError,
     warn,
 )
-from lackoffit.models.base import Criterion, Model
+from lackoffit.models.base import EXPLODED, Criterion, Model
 from lackoffit.models.index import Index, aligned, chosen_index, lag_index, rule_index
 from lackoffit.models.linear_algebra import inverse
 from lackoffit.models.parameters import Parameters
-from lackoffit.models.sample import Sample
+from lackoffit.models.sample import Sample, lag_label, lag_matrix
 
 Smoother = Callable[[Array], Array]
+
+# A replicate's estimate needs about five digits.
+REFIT_TOLERANCE = 1e-10
+
+
+class Regressors(NamedTuple):
+    """Numbers known before each observation, one in each column. They belong to the last rows of the marks."""
+
+    values: Array
+    labels: tuple[str, ...]
+
+
+def lag_regressors(sample: Sample, nobs: int, lags: int) -> Regressors:
+    """The last `lags` values of every series."""
+    if lags > len(sample) // 2:
+        raise InputError(f"lags={lags} is too many for {len(sample)} observations. Use at most {len(sample) // 2}.")
+    labels = tuple(lag_label(name, j) for j in range(1, lags + 1) for name in sample.names)
+    return Regressors(lag_matrix(sample.y, lags)[-nobs:] if lags else np.empty((nobs, 0)), labels)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,10 +109,48 @@ class Fit(ABC):
     def resample(self, rng: np.random.Generator, count: int) -> Array:
         """`count` series, one in each row, from the fitted model driven by its resampled residuals."""
 
+    def samples(self, rng: np.random.Generator, count: int, resample_inputs: bool = False) -> Iterator[Sample]:
+        """Those series, each with the inputs that drove it."""
+        return (replace(self.sample, y=path) for path in self.resample(rng, count))
+
+    def refit(self, sample: Sample) -> Self | None:
+        """The same estimator on a resampled series, starting from this estimate; None if that fails."""
+        if not np.all(np.abs(sample.y) < EXPLODED):
+            return None
+        try:
+            box = replace(self.parameters, starts=self.theta[None])
+            theta, converged = self.model.search(self.model.criterion(sample), box, len(sample), REFIT_TOLERANCE)
+        except InputError:
+            return None
+        return replace(self, sample=sample, theta=theta, converged=True) if converged else None
+
     @property
-    def lag_coefficients(self) -> int:
-        """How many estimated parameters of the mean are coefficients of its lags."""
-        return int(self.parameters.free[1:].sum())
+    def refits_quickly(self) -> bool:
+        """Whether `refit` spends its time in compiled code, so that threads can share it."""
+        return False
+
+    def require_stable(self, simulating: bool) -> None:
+        """Refuse a fit that is explosive, as far as that is known or a few trial paths show."""
+        if simulating:
+            with np.errstate(all="ignore"):
+                paths = self.resample(np.random.default_rng(0), 8).reshape(8, -1)
+            if np.all(np.abs(paths) < EXPLODED, axis=1).mean() < 0.5:
+                raise ExplosiveError(
+                    f"The fitted {self.model} is explosive, or undefined just outside the data: most of its simulated "
+                    "paths break down. Use method='imhof', which simulates nothing, or a model that is stable."
+                )
+
+    def regressors(self, lags: int | None = None) -> Regressors:
+        """What the model reads from the past, or the last `lags` values."""
+        if lags is None and (self.model.memory is None or self.model.known is not None):
+            indices = [self.index()] if self.model.known else [self.index(1), self._state()]
+            n = len(indices[0].values)
+            return Regressors(np.column_stack([i.values[-n:] for i in indices]), tuple(i.label for i in indices))
+        return lag_regressors(self.sample, self.nobs, lags or self.model.memory or 1)
+
+    def _state(self) -> Index:
+        """The number in which a recursive model sums up the past."""
+        return self.index("fitted")
 
     @property
     def criterion(self) -> Criterion:
@@ -135,6 +193,8 @@ class Fit(ABC):
             - One value for each observation, or each residual, known before that observation. A pandas
               Series is matched by label. The first values may be missing.
         """
+        if self.sample.y.ndim > 1 and (choice is None or np.ndim(choice) == 0 or len(choice) < self.nobs / 5):
+            raise UnsupportedError("A vector series has no single last value or mean. Give the index as an array.")
         if choice is None:
             return self._own_index()
         if isinstance(choice, str) and choice == "fitted":
@@ -214,7 +274,7 @@ class Fit(ABC):
     @cached_property
     def problems(self) -> tuple[tuple[str, type[LackOfFitWarning]], ...]:
         """What a user should know before trusting this fit: each message with its warning class."""
-        if np.abs(self.observed - self.fitted).max() <= 1e-7 * np.ptp(self.sample.y, axis=0).min():
+        if np.any(np.abs(self.observed - self.fitted).max(axis=0) <= 1e-7 * np.ptp(self.sample.y, axis=0)):
             raise InputError(
                 f"{self.model} reproduces the series exactly, so there are no errors to test. Check that "
                 "the series is data, and not a counter, a constant or a formula."

@@ -9,7 +9,7 @@ import numpy as np
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.models.derivatives import call
-from lackoffit.models.sample import lag_matrix
+from lackoffit.models.sample import lag_label, lag_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,4 +62,4 @@ class KnownIndex:
             return f"known index of {name}"
         if self.rule[:-1].any() or self.rule[-1] != 1:
             return f"weighted sum of {self.lags} past value(s) of {name}"
-        return f"last value of {name}" if self.lags == 1 else f"value of {name} {self.lags} steps back"
+        return lag_label(name, self.lags)

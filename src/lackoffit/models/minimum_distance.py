@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -77,31 +77,35 @@ class MinimumDistanceFit(MultiplicativeFit):
     def _own_index(self) -> Index:
         return self.along
 
+    def refit(self, sample: Sample) -> Self | None:
+        rule, n = self.along.rule, len(self.along.values)
+        if rule is None:
+            raise UnsupportedError(
+                "The bootstrap cannot work out this fit's index for a simulated series. Give the index as a lag, "
+                "as weights of the lags or as a function of them, or use method='imhof'."
+            )
+        try:
+            along = self.along._replace(values=rule.values(sample.y)[-n:])
+            box = replace(self.parameters, starts=self.theta[None])
+            criterion = _criterion(self.model, sample, along.values)
+            theta, converged = self.model.search(criterion, box, len(sample), REPLICATE_TOLERANCE / n)
+        except InputError:
+            return None
+        return replace(self, sample=sample, theta=theta, converged=True, along=along) if converged else None
+
     def refit_statistics(self, paths: Array) -> Array:
         """Refit each path by minimum distance; give its T and its largest |Uₙ|/s, or NaN if that fails."""
         rule, box, n = self.along.rule, self.parameters, len(self.along.values)
-        assert rule is not None
         results = np.full((len(paths), 2), np.nan)
-        if self.model.linear:
+        if self.model.linear and rule is not None:
             index = np.ascontiguousarray(rule.values(paths)[:, -n:])
             order = np.argsort(index, axis=1)
             _refit_linear(paths, index, order, self.theta, box.lower, box.upper, results)
             return results
         for path, result in zip(paths, results, strict=True):
-            try:
-                sample, index = replace(self.sample, y=path), rule.values(path)[-n:]
-                theta, converged = self.model.search(
-                    _criterion(self.model, sample, index),
-                    replace(box, starts=self.theta[None]),
-                    len(path),
-                    REPLICATE_TOLERANCE / n,
-                )
-            except InputError:
-                continue
-            if converged:
-                order = np.argsort(index)
-                resid = (path[self.model.presample :] / self.model.mean_function(sample)(theta)[0])[-n:]
-                result[:] = distance_statistics(resid[order], tie_weights(index[order]))
+            if (fit := self.refit(replace(self.sample, y=path))) is not None:
+                order = np.argsort(fit.along.values)
+                result[:] = distance_statistics(fit.resid[-n:][order], tie_weights(fit.along.values[order]))
         return results
 
 
@@ -139,7 +143,7 @@ def minimum_distance_fit(fit: Fit, *, index: Any = None) -> MinimumDistanceFit:
     if not isinstance(fit, MultiplicativeFit) or fit.model.memory is None:
         raise UnsupportedError(
             f"Minimum distance needs a multiplicative model with finitely many lags, such as ACD(p, 0), and "
-            f"{fit.model} is not one. Use transform_test."
+            f"{fit.model} is not one. Use transform_test or kernel_test."
         )
     if isinstance(fit, MinimumDistanceFit) and index is None:
         return fit

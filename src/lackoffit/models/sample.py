@@ -40,6 +40,11 @@ def lag_matrix(y: Array, lags: int) -> Array:
     return np.column_stack([y[lags - j : len(y) - j] for j in range(1, lags + 1)])
 
 
+def lag_label(name: str, lag: int) -> str:
+    """A lag of a series, in words."""
+    return f"last value of {name}" if lag == 1 else f"value of {name} {lag} steps back"
+
+
 def read_sample(y: Any, exog: Any = None, *, support: Support = "real", vector: bool = False) -> Sample:
     """Check a user's series once, for every model."""
     series = as_columns(y, "The series")

@@ -3,19 +3,16 @@
 from typing import Any
 
 from lackoffit._arguments import whole_number
-from lackoffit.errors import ConvergenceWarning, InputError
-from lackoffit.models import Fit, Model
+from lackoffit.errors import ConvergenceWarning, InputError, UnsupportedError
+from lackoffit.models import Fit, as_fit
 
 
-def as_fit(fit: Any) -> Fit:
-    """Return the fit, or say what was passed in its place."""
-    if isinstance(fit, Fit):
-        return fit
-    if isinstance(fit, Model):
-        raise InputError(f"A test takes a fitted model. Fit it first: {fit}.fit(y).")
-    raise InputError(
-        f"A test takes a fitted model, not {type(fit).__name__}. Fit one first, as in lof.ACD(1, 0).fit(y)."
-    )
+def scalar_fit(fit: Any, test: str) -> Fit:
+    """The fit, for a test that takes one series at a time."""
+    fit = as_fit(fit)
+    if fit.sample.y.ndim > 1:
+        raise UnsupportedError(f"{test} takes a scalar series. For a vector series use kernel_test.")
+    return fit
 
 
 def check_lags(lags: Any, fit: Fit) -> int:

@@ -4,7 +4,7 @@ from typing import Any
 
 from lackoffit.models.sample import lag_matrix
 from lackoffit.procedures.chi_squared import chi_squared_result, moment_statistic, terms
-from lackoffit.procedures.fits import as_fit, check_lags
+from lackoffit.procedures.fits import check_lags, scalar_fit
 from lackoffit.procedures.result import Result
 
 
@@ -33,7 +33,7 @@ def lm_test(fit: Any, *, lags: int = 2, robust: bool = True) -> Result:
     >>> lof.lm_test(lof.ACD(1, 0).fit(lof.datasets.sp500_range())).pvalue < 1e-10
     True
     """
-    fit = as_fit(fit)
+    fit = scalar_fit(fit, "lm_test")
     lags = check_lags(lags, fit)
     marks = fit.marks[lags:]
     statistic, df, ratios = moment_statistic(marks, fit.gradient[lags:], lag_matrix(fit.resid, lags), robust)

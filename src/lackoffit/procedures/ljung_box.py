@@ -7,7 +7,7 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit.errors import InputError
 from lackoffit.procedures.chi_squared import chi_squared_result, terms
-from lackoffit.procedures.fits import as_fit, check_lags
+from lackoffit.procedures.fits import check_lags, scalar_fit
 from lackoffit.procedures.result import Result
 
 
@@ -37,9 +37,9 @@ def ljung_box_test(fit: Any, *, lags: int = 10, model_df: int | None = None) -> 
     >>> result.calibration
     'limit law: chi-squared with 8 degrees of freedom'
     """
-    fit = as_fit(fit)
+    fit = scalar_fit(fit, "ljung_box_test")
     lags = check_lags(lags, fit)
-    model_df = fit.lag_coefficients if model_df is None else whole_number("model_df", model_df, 0)
+    model_df = fit.model.lag_coefficients(fit.parameters) if model_df is None else whole_number("model_df", model_df, 0)
     if model_df >= lags:
         raise InputError(
             f"lags={lags} leaves no degree of freedom after the {model_df} that the model uses. "

@@ -7,12 +7,12 @@ import numpy as np
 
 from lackoffit._arguments import one_of
 from lackoffit._types import Array, Seed
-from lackoffit.errors import UnsupportedError
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.laws.simulated import GaussianSupremum
+from lackoffit.models import as_fit
 from lackoffit.models.linear_algebra import inverse
 from lackoffit.models.minimum_distance import MinimumDistanceFit, minimum_distance_fit
-from lackoffit.procedures.fits import as_fit, fit_notes, mean_hypothesis
+from lackoffit.procedures.fits import fit_notes, mean_hypothesis
 from lackoffit.procedures.resampling import Resampler
 from lackoffit.procedures.result import Process, Quantiles, Result
 from lackoffit.processes.grid import quadrature
@@ -85,11 +85,6 @@ def minimum_distance_test(
         law, band = _limit_law(fit)
         calibration = "estimated limit law: a quadratic form in normal variables"
     else:
-        if along.rule is None:
-            raise UnsupportedError(
-                "The bootstrap cannot work out this index for a simulated series. Give it as a lag, as weights "
-                "of the lags or as a function of them, or use method='imhof'."
-            )
         replicates = resampler.run(partial(_replicate, fit), len(fit.sample), threads=fit.model.linear)
         law, band, failed = replicates.law(0), replicates.law(1), replicates.failed
         notes += replicates.notes(statistic)

@@ -11,7 +11,7 @@ from lackoffit.errors import InputError
 from lackoffit.models import Fit
 from lackoffit.models.conversion import as_columns
 from lackoffit.procedures.chi_squared import chi_squared_result, moment_statistic, terms
-from lackoffit.procedures.fits import as_fit, check_lags, mean_hypothesis
+from lackoffit.procedures.fits import check_lags, mean_hypothesis, scalar_fit
 from lackoffit.procedures.result import Result
 from lackoffit.processes.ordering import order_by
 
@@ -49,7 +49,7 @@ def moment_test(fit: Any, *, instruments: Any = None, lags: int = 2, degree: int
     >>> lof.moment_test(fit, instruments=lof.datasets.sp500_returns().shift(1)).pvalue < 1e-10
     True
     """
-    fit = as_fit(fit)
+    fit = scalar_fit(fit, "moment_test")
     if instruments is None:
         lags, degree = check_lags(lags, fit), whole_number("degree", degree, 1)
         columns = [column for j in range(1, lags + 1) for column in _polynomials(fit.index(j).values, degree)]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -66,6 +66,11 @@ class Resampler:
         if self.workers != -1:
             whole_number("workers, unless it is -1 for all cores,", self.workers, 1)
 
+    @property
+    def cores(self) -> int:
+        """How many cores to use."""
+        return joblib.cpu_count() if self.workers == -1 else self.workers
+
     def run(self, job: Job, size: int, *, threads: bool) -> Replicates:
         """Run the job in batches. `size` is a replicate's cost, in observations.
 
@@ -76,13 +81,12 @@ class Resampler:
         counts = [min(step, self.n_resamples - done) for done in range(0, self.n_resamples, step)]
         seeds = np.random.SeedSequence(generator(self.rng).integers(2**63, size=2)).spawn(len(counts))
         batches = list(zip(seeds, counts, strict=True))
-        workers = min(joblib.cpu_count() if self.workers == -1 else self.workers, len(batches))
+        workers = min(self.cores, len(batches))
         running = (_on_threads if threads and workers > 1 else _on_processes)(job, batches, workers)
 
         parts: list[Array] = []
         bar, start = None, 0.0
-        # Threads inside the linear algebra would compete with ours, and their number would show in the last digit.
-        with _thread_pools().limit(limits=1, user_api="blas"), closing(running):
+        with one_blas_thread(), closing(running):
             try:
                 for part in running:
                     start = start or time.perf_counter()  # the first batch may have waited for the compiler
@@ -110,7 +114,7 @@ def _run_batch(job: Job, batch: Batch) -> Array:
 
 
 def _run_batch_alone(job: Job, batch: Batch) -> Array:
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         return _run_batch(job, batch)
 
 
@@ -145,6 +149,11 @@ def _can_travel(job: Job) -> bool:
     except Exception:
         return False
     return True
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Threads inside the linear algebra would compete with ours, and their number would show in the last digit."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @cache

@@ -35,10 +35,12 @@ class Process:
     law: Quantiles
     #: Whether the values are separate terms, such as autocorrelations, and not a running sum.
     bars: bool = False
+    #: What the curve is divided by before `law` applies: a number, or one for each point.
+    scale: float | Array = 1.0
 
-    def band(self, level: float = 0.05) -> float:
-        """The height that the whole curve exceeds with probability `level` if the model is right."""
-        return float(self.law.isf(number_between("level", level, 0, 1)))
+    def band(self, level: float = 0.05) -> Any:
+        """The height that the curve exceeds somewhere with probability `level` if the model is right."""
+        return self.scale * float(self.law.isf(number_between("level", level, 0, 1)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,7 +103,11 @@ class Result:
         return float(self.law.isf(number_between("level", level, 0, 1)))
 
     def plot(self, ax: Any = None, *, level: float = 0.05) -> Any:
-        """Draw the process inside its band at this level, on `ax` or a new figure; return the axes."""
+        """Draw each process inside its band at this level, and return the axes.
+
+        `ax` is one matplotlib axes or several, which take the processes in order. By default a new figure
+        shows up to six.
+        """
         from lackoffit.display.plots import plot_result  # matplotlib loads only when it is needed
 
         return plot_result(self, ax, level)

@@ -10,7 +10,7 @@ from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.laws import sup_brownian
 from lackoffit.models import Fit
 from lackoffit.models.index import Index
-from lackoffit.procedures.fits import as_fit, fit_notes, mean_hypothesis
+from lackoffit.procedures.fits import fit_notes, mean_hypothesis, scalar_fit
 from lackoffit.procedures.result import Process, Result
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import Ordering, order_by
@@ -49,7 +49,8 @@ def transform_test(
         the supremum away from the tail, where few observations are left for the regression.
     gradient : {"observed", "smoothed"}
         "smoothed" replaces g by a kernel estimate of its mean given the index, as Balakrishna, Koul,
-        Ossiander and Sakhanenko do. It needs a non-negative index, and often has less power.
+        Ossiander and Sakhanenko do. It needs finitely many lags and a non-negative index, and often has
+        less power.
     smoothing : float, optional
         The shape κ (their α) of the inverse-gamma kernel, whose relative width is about 1/√κ. The
         default is n^(2/5).
@@ -66,7 +67,7 @@ def transform_test(
     >>> round(result.statistic, 3), round(result.pvalue, 4)
     (2.823, 0.0095)
     """
-    fit = as_fit(fit)
+    fit = scalar_fit(fit, "transform_test")
     quantile = 1.0 if quantile == 1 else number_between("quantile", quantile, 0, 1)
     along = fit.index(index)
     ordering = order_by(along.values)
@@ -108,6 +109,11 @@ def transform_test(
 
 
 def _smoothed(fit: Fit, along: Index, ordering: Ordering, kappa: float) -> Array:
+    if fit.model.memory is None:
+        raise UnsupportedError(
+            f"The smoothed gradient is for models with finitely many lags. With {fit.model} the test would hardly "
+            "ever reject. Use gradient='observed'."
+        )
     if ordering.values[0] < 0 or ordering.values[-1] == 0:
         raise UnsupportedError(
             f"The inverse-gamma smoother needs a non-negative index that varies, but this one runs from "

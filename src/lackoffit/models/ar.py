@@ -1,0 +1,202 @@
+"""Linear autoregressions: AR, VAR and ARX."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from lackoffit._arguments import whole_number
+from lackoffit._compile import compiled, vectorised
+from lackoffit._types import Array
+from lackoffit.errors import InputError
+from lackoffit.models.additive import AdditiveFit, AdditiveModel, MeanFunction
+from lackoffit.models.parameters import Parameters, read_values
+from lackoffit.models.sample import Sample
+
+
+class AR(AdditiveModel):
+    r"""The linear autoregression. A series with several columns makes it a VAR, and `exog` an ARX.
+
+    .. math:: y_t = c + \sum_{j=1}^p \phi_j\,y_{t-j} + \sum_{j=0}^{q} b_j'v_{t-j} + e_t.
+
+    The parameters are the constant, the lags and the inputs, in that order. A VAR lists them equation by
+    equation. The fit is by least squares, and conditions on the first max(p, q) values. Chapters 7 and 8
+    test the model.
+
+    Parameters
+    ----------
+    p : int
+        The number of lags of the series; it may be 0.
+    exog_lags : int
+        q, the number of lags of the inputs. Their current values are always used.
+    constant : bool
+        Whether to include c.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lackoffit as lof
+    >>> lof.AR(2).fit(np.log10(lof.datasets.lynx())).params.round(3).to_dict()
+    {'const': 1.058, 'phi1': 1.384, 'phi2': -0.748}
+    """
+
+    def __init__(self, p: int = 1, *, exog_lags: int = 0, constant: bool = True) -> None:
+        super().__init__(whole_number("p", p, 0), exog_lags)
+        self.constant = bool(constant)
+
+    def __repr__(self) -> str:
+        options = f", exog_lags={self.exog_lags}" * bool(self.exog_lags) + ", constant=False" * (not self.constant)
+        return f"AR({self.lags}{options})"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        steps, scalar = range(1, self.lags + 1), len(self.responses) == 1
+        terms = ["const"] * self.constant
+        terms += [f"phi{j}" if scalar else f"{name}.L{j}" for j in steps for name in self.responses]
+        terms += [f"{name}.L{j}" for j in range(self.exog_lags + 1) for name in self.inputs]
+        return tuple(terms if scalar else (f"{name}:{term}" for name in self.responses for term in terms))
+
+    def read(self, y: Any, exog: Any) -> Sample:
+        sample = super().read(y, exog)
+        if len(sample.names) > 1 and set(sample.names) & set(sample.exog_names):
+            raise InputError("The series and exog share a column name. Rename one of them.")
+        if not (self.lags or self.constant or sample.exog_names):
+            raise InputError(f"{self} has no parameters. Keep the constant, and hold it with fixed={{'const': 0}}.")
+        return sample
+
+    def _design(self, regressors: Array) -> Array:
+        return np.column_stack([np.ones(len(regressors)), regressors]) if self.constant else regressors
+
+    def _split(self, theta: Array) -> tuple[Array, Array]:
+        """The constants (d,), and the coefficients of the regressors (d, regressors)."""
+        table = theta.reshape(len(self.responses), -1)
+        return (table[:, 0].copy(), table[:, 1:].copy()) if self.constant else (np.zeros(len(table)), table)
+
+    def parameters(self, sample: Sample) -> Parameters:
+        design, y = self._design(self.regressors(sample)), sample.y[self.presample :]
+        lengths = np.linalg.norm(design, axis=0)
+        lengths[lengths == 0] = 1.0
+        return Parameters.of(self.names, (np.linalg.lstsq(design / lengths, y, rcond=None)[0].T / lengths).ravel())
+
+    def mean(self, regressors: Array, theta: Array) -> Array:
+        constants, coefficients = self._split(theta)
+        return constants + np.dot(regressors, coefficients.T)
+
+    def mean_function(self, regressors: Array) -> MeanFunction:
+        width = len(self.responses)
+        derivatives = np.einsum("ij,tk->iktj", np.eye(width), self._design(regressors)).reshape(
+            -1, len(regressors), width
+        )
+        return lambda theta: (self.mean(regressors, theta), derivatives)
+
+    def paths(
+        self, theta: Array, errors: Array, level: float | Array | None = None, inputs: Array | None = None
+    ) -> Array:
+        count, length, width = errors.shape
+        constants, coefficients = self._split(theta)
+        own = self.lags * width
+        y = np.empty((count, self.lags + length, width))
+        y[:, : self.lags] = 0.0 if level is None else level
+        y[:, self.lags :] = errors + constants
+        if inputs is not None:
+            for j, block in enumerate(np.split(coefficients[:, own:], self.exog_lags + 1, axis=1)):
+                y[:, self.lags :] += inputs[:, self.exog_lags - j :][:, :length] @ block.T
+        _add_lags(y, coefficients[:, :own].copy())
+        return y[:, self.lags :]
+
+    def persistence(self, theta: Array) -> float:
+        width = len(self.responses)
+        companion = np.eye(self.lags * width, k=-width)
+        companion[:width] = self._split(theta)[1][: len(companion), : len(companion)]
+        return float(np.abs(np.linalg.eigvals(companion)).max(initial=0.0))
+
+    def lag_coefficients(self, parameters: Parameters) -> int:
+        return int(parameters.free[self.constant :][: self.lags].sum())
+
+    def for_simulation(self, params: Any, errors: Any, inputs: int) -> tuple[Self, Array]:
+        given = len(params) if isinstance(params, Mapping) else np.asarray(params, dtype=object).size
+        others = self.constant + inputs * (self.exog_lags + 1)
+        width = next((d for d in range(1, given + 1) if d * (others + self.lags * d) == given), 1)
+        model = copy.copy(self)
+        if width != len(self.responses):
+            model.responses = tuple(f"y{j + 1}" for j in range(width))
+        if inputs != len(self.inputs):
+            model.inputs = ("x",) if inputs == 1 else tuple(f"x{j + 1}" for j in range(inputs))
+        # A fit's parameters carry its own column names, and a VAR's may come as one row for each equation.
+        if not isinstance(params, Mapping) and (width > 1 or inputs or not isinstance(params, pd.Series)):
+            params = np.asarray(params, dtype=object).ravel()
+        return model, read_values(params, model.names, "params")
+
+    def fit_at(self, sample: Sample, parameters: Parameters, theta: Array, converged: bool) -> AdditiveFit:
+        return LinearFit(self, sample, parameters, theta, converged)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearFit(AdditiveFit):
+    """A fit of `AR`, whose bootstrap refits need no search."""
+
+    model: AR
+
+    @property
+    def refits_quickly(self) -> bool:
+        return bool(self.parameters.free.all())
+
+    def refit(self, sample: Sample) -> Self | None:
+        if not self.refits_quickly:
+            return super().refit(sample)
+        y = sample.y[self.model.presample :]
+        rows = np.concatenate([self.model.regressors(sample).T, y.reshape(len(y), -1).T])
+        theta = _least_squares(np.ascontiguousarray(rows), len(sample.names), self.model.constant)
+        return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super().refit(sample)
+
+
+@compiled
+def _add_lags(y: Array, coefficients: Array) -> None:
+    """Turn shocks into paths in place. The paths advance side by side, since each waits on its own past."""
+    count, length, width = y.shape
+    lags = coefficients.shape[1] // width
+    for t in range(lags, length):
+        for j in range(lags):
+            for i in range(width):
+                for m in range(width):
+                    weight = coefficients[i, j * width + m]
+                    for b in range(count):
+                        y[b, t, i] += weight * y[b, t - 1 - j, m]
+
+
+@vectorised
+def _least_squares(rows: Array, responses: int, constant: bool) -> Array:
+    """Regress the last rows on the others by modified Gram-Schmidt; NaN if the regressors are collinear."""
+    total, n = rows.shape
+    k = total - responses
+    means, sizes, slopes = np.zeros(total), np.zeros(total), np.zeros((total, k))
+    for i in range(total):
+        means[i] = rows[i].sum() / n if constant else 0.0
+        for t in range(n):
+            rows[i, t] -= means[i]
+            sizes[i] += rows[i, t] ** 2
+    for i in range(k):
+        size = 0.0
+        for t in range(n):
+            size += rows[i, t] ** 2
+        for j in range(i + 1, total):
+            product = 0.0
+            for t in range(n):
+                product += rows[i, t] * rows[j, t]
+            share = product / size if size > 1e-20 * sizes[i] else np.nan
+            for t in range(n):
+                rows[j, t] -= share * rows[i, t]
+            slopes[j, i] += share
+            for m in range(i):
+                slopes[j, m] -= share * slopes[i, m]
+    theta = np.zeros((responses, k + constant))
+    for j in range(responses):
+        for m in range(k):
+            theta[j, constant + m] = slopes[k + j, m]
+            means[k + j] -= slopes[k + j, m] * means[m]
+        if constant:
+            theta[j, 0] = means[k + j]
+    return theta.ravel()

@@ -1,0 +1,194 @@
+"""Leucht's kernel tests of the conditional mean."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lackoffit._arguments import one_of
+from lackoffit._types import Array, Seed
+from lackoffit.errors import InputError
+from lackoffit.laws.quadratic import QuadraticForm
+from lackoffit.laws.spectrum import operator_law
+from lackoffit.models import Fit, as_fit
+from lackoffit.procedures.fits import fit_notes, mean_hypothesis
+from lackoffit.procedures.kernel_statistic import KernelStatistic
+from lackoffit.procedures.resampling import Resampler, one_blas_thread
+from lackoffit.procedures.result import Result
+from lackoffit.procedures.smoothed import smoothed_marks
+from lackoffit.processes.kernels import Kernel
+
+
+def kernel_test(
+    fit: Any,
+    *,
+    statistic: str = "V",
+    kernel: Any = "gauss",
+    bandwidth: Any = 1.0,
+    standardize: bool = True,
+    arctan: bool = False,
+    lags: int | None = None,
+    method: str = "bootstrap",
+    inputs: str = "fixed",
+    n_resamples: int = 999,
+    rng: Seed = None,
+    workers: int = -1,
+    progress: bool = True,
+) -> Result:
+    r"""Test the conditional mean along all the regressors at once, for a scalar or vector series.
+
+    .. math:: T_V = \frac1n\sum_{s,t} r_s'\,K(I_s, I_t)\,r_t,
+
+    where :math:`I_t` holds the regressors and K is a diagonal matrix of kernels, one for each response.
+    :math:`T_U` leaves out the terms with s = t. Memory is linear in n. Time is linear with one regressor,
+    and quadratic with more. Chapters 7 and 8 derive the test.
+
+    Parameters
+    ----------
+    fit : Fit, or a fit that `as_fit` accepts
+        Any model; a multiplicative one is tested through its marks y/ψ − 1.
+    statistic : {"V", "U"}
+    kernel : str or function, or a list with one for each response
+        "gauss", "cauchy", "triangular" and "picard" are products of Leucht's densities, constants
+        included, at the difference of two points. "exponential" and "logistic" are of Bierens' type: the
+        mean of f(t₀ + t'a)·f(t₀ + t'b) over t uniform between −1 and 1, always with the arctan map. A
+        function ``kernel(a, b)`` or ``kernel(a, b, theta)`` takes two arrays with a point in each row,
+        and returns the matrix between them. "uniform" and "epanechnikov" are refused as inconsistent.
+    bandwidth : float, or one for each regressor
+        A point is the row of regressors, standardised, then mapped by arctan, then divided by this.
+    standardize : bool
+        Give each regressor mean 0 and variance 1, and each mark a mean square of 1, so that units do not
+        matter. With False the statistic is exactly Leucht's.
+    arctan : bool
+        Whether to map each regressor by arctan, which tames outliers.
+    lags : int, optional
+        How many lags of the series the kernel sees. The default is what the model itself reads; for a
+        recursive model, the last value and the fitted mean or variance.
+    method : {"bootstrap", "wild", "imhof"}
+        Leucht's bootstrap simulates the fitted model from its resampled residuals and refits it; it
+        assumes independent, identically distributed errors. The wild bootstrap gives the marks random
+        signs, and refits to first order (exactly, for `AR`). Imhof's method uses the estimated limit law,
+        and gives U and V the same p-value. The last two allow any conditional variance.
+    inputs : {"fixed", "resample"}
+        For the model bootstrap: hold the inputs as observed, or resample their rows as the paper does,
+        which is right only if they are independent over time.
+    n_resamples, rng, workers, progress
+        As in `minimum_distance_test`.
+
+    Returns
+    -------
+    Result
+        Its processes are the smoothed marks along each regressor and, with up to three regressors, along
+        their products. Each has a simultaneous band, and the most striking comes first.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lackoffit as lof
+    >>> lof.kernel_test(lof.AR(2).fit(np.log10(lof.datasets.lynx())), rng=0).pvalue < 0.01
+    True
+    """
+    fit = as_fit(fit)
+    one_of("method", method, ("bootstrap", "wild", "imhof"))
+    resample_inputs = one_of("inputs", inputs, ("fixed", "resample")) == "resample"
+    resampler = Resampler(n_resamples, rng, workers, progress)
+    measure = KernelStatistic.of(fit, statistic, kernel, bandwidth, standardize, arctan, lags)
+    fit.require_stable(simulating=method == "bootstrap")
+    regressors = fit.regressors(lags)
+    with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
+        measure.check(fit)
+        value = measure(fit, resampler.cores)
+    if not np.isfinite(value):
+        raise InputError("The kernel is not finite for some pair of points. Define it everywhere, or set arctan=True.")
+
+    notes, failed = fit_notes(fit), 0
+    law: Any
+    if method == "imhof":
+        with one_blas_thread():
+            law = _limit_law(fit, measure, resampler.cores)
+        calibration = "estimated limit law: a quadratic form in normal variables"
+    else:
+        named = not any(map(callable, measure.kernels))
+        if method == "wild":
+            job, threads = partial(_wild, fit, measure), named
+        else:
+            job, threads = partial(_model_based, fit, measure, resample_inputs), named and fit.refits_quickly
+        replicates = resampler.run(job, fit.marks.size, threads=threads)
+        law, failed = replicates.law(), replicates.failed
+        notes += replicates.notes(value)
+        calibration = f"{'wild' if method == 'wild' else 'model-based'} bootstrap, {n_resamples:,} replicates"
+        if method == "bootstrap" and fit.sample.exog is not None:
+            calibration += ", inputs resampled" if resample_inputs else ", inputs held fixed"
+    names = dict.fromkeys(each if isinstance(each, str) else "your function" for each in measure.kernels)
+    return Result(
+        name=f"Kernel {statistic} test",
+        statistic=value,
+        pvalue=law.sf(value),
+        hypothesis=mean_hypothesis(fit),
+        nobs=len(regressors.values),
+        calibration=calibration,
+        law=law,
+        processes=smoothed_marks(fit, regressors),
+        fit=fit,
+        n_failed=failed,
+        details={
+            "kernel": ", ".join(names) + ", after arctan" * measure.arctan,
+            "bandwidth": np.asarray(bandwidth, dtype=float).tolist(),
+            "regressors": len(regressors.labels),
+        },
+        notes=tuple(notes),
+    )
+
+
+def _model_based(
+    fit: Fit, measure: KernelStatistic, resample_inputs: bool, rng: np.random.Generator, count: int
+) -> Array:
+    refits = map(fit.refit, fit.samples(rng, count, resample_inputs))
+    return np.array([[np.nan if refit is None else measure(refit)] for refit in refits])
+
+
+def _linearised(fit: Fit) -> tuple[Array, Array, Callable[[Array], Array]]:
+    """The marks (n, d), the gradient (n, d, k), and the map from multipliers (n, b) to refitted marks (n, d, b)."""
+    marks = fit.marks.reshape(fit.nobs, -1)
+    gradient = fit.gradient.reshape(*marks.shape, -1)
+
+    def perturbed(multipliers: Array) -> Array:
+        shift = gradient.reshape(marks.size, -1) @ (fit.influence.T @ multipliers / fit.nobs)
+        return marks[:, :, None] * multipliers[:, None, :] - shift.reshape(*marks.shape, -1)
+
+    return marks, gradient, perturbed
+
+
+def _wild(fit: Fit, measure: KernelStatistic, rng: np.random.Generator, count: int) -> Array:
+    signs = 2.0 * rng.integers(2, size=(fit.nobs, count)) - 1
+    return measure.of_marks(measure.parts(fit), _linearised(fit)[2](signs))[:, None]
+
+
+def _limit_law(fit: Fit, measure: KernelStatistic, workers: int) -> QuadraticForm:
+    """With normal multipliers ξ the wild V statistic is ξ′Aξ. This is its law; U's is shifted by the diagonal."""
+    marks, gradient, perturbed = _linearised(fit)
+    parts: list[tuple[Kernel, Array]] = measure.parts(fit)
+    n = len(parts[0][1])
+    marks, gradient, pull = marks[-n:], gradient[-n:], fit.influence / fit.nobs
+    scales = np.sum(marks**2, axis=0) if measure.standardize else np.full(len(parts), n)
+    diagonal = sum(kernel.diagonal(points) @ marks[:, j] ** 2 / scales[j] for j, (kernel, points) in enumerate(parts))
+
+    def apply(multipliers: Array) -> Array:
+        moved, result = perturbed(multipliers)[-n:], np.zeros(multipliers.shape)
+        for j, (kernel, points) in enumerate(parts):
+            sums = kernel.apply(points, moved[:, j], workers) / scales[j]
+            result[-n:] += marks[:, j, None] * sums
+            result -= pull @ (gradient[:, j].T @ sums)
+        return result
+
+    def trace() -> float:
+        total = diagonal
+        for j, (kernel, points) in enumerate(parts):
+            sums = kernel.apply(points, gradient[:, j], workers) / scales[j]
+            total += np.sum((gradient[:, j].T @ sums) * (pull.T @ pull)) - 2 * marks[:, j] @ (sums * pull[-n:]).sum(
+                axis=1
+            )
+        return total
+
+    return operator_law(apply, fit.nobs, trace, 0.0 if measure.diagonal else -diagonal)

@@ -1,0 +1,206 @@
+"""Kernels on points in several dimensions, and the product of a kernel matrix with some vectors."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from lackoffit._compile import vectorised
+from lackoffit._types import Array
+from lackoffit.errors import InputError
+from lackoffit.processes import line_sums
+
+# A square tile of this side stays in the processor's cache.
+TILE = 256
+
+
+class Kernel(ABC):
+    """A symmetric function of two points. Points are the rows of an array."""
+
+    #: Whether the kernel is defined only on bounded points, so that the arctan map is part of it.
+    bounded = False
+
+    @abstractmethod
+    def matrix(self, a: Array, b: Array) -> Array:
+        """The kernel between each row of a and each row of b."""
+
+    def diagonal(self, points: Array) -> Array:
+        """The kernel between each point and itself."""
+        blocks = (points[i : i + 64] for i in range(0, len(points), 64))
+        return np.concatenate([self.matrix(block, block).diagonal() for block in blocks])
+
+    def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
+        """K @ vectors, a tile at a time. Each tile off the diagonal serves twice."""
+
+        def band(first: int) -> Array:
+            rows = slice(first, first + TILE)
+            part = np.zeros(vectors[first:].shape)
+            for other in range(first, len(points), TILE):
+                columns = slice(other, other + TILE)
+                tile = self.matrix(points[rows], points[columns])
+                part[:TILE] += tile @ vectors[columns]
+                if other > first:
+                    part[other - first :][:TILE] += tile.T @ vectors[rows]
+            return part
+
+        firsts, result = range(0, len(points), TILE), np.zeros(vectors.shape)
+        if workers == 1 or len(firsts) < 8:
+            for first in firsts:
+                result[first:] += band(first)
+            return result
+        with ThreadPoolExecutor(workers) as pool:
+            for done in range(0, len(firsts), workers):  # a few at a time bounds the memory and the wait on Ctrl-C
+                for first, part in zip(some := firsts[done : done + workers], pool.map(band, some), strict=True):
+                    result[first:] += part
+        return result
+
+
+GAUSS, CAUCHY, TRIANGULAR, PICARD = range(4)
+
+
+@dataclass(frozen=True)
+class Product(Kernel):
+    """A product, over the coordinates, of one of Leucht's four densities at the difference of the points."""
+
+    kind: int
+
+    @property
+    def peak(self) -> float:
+        """The one-dimensional density at zero."""
+        return (1 / np.sqrt(2 * np.pi), 1 / np.pi, 1.0, 0.5)[self.kind]
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        tile = _tile(self.kind, np.ascontiguousarray(a), np.ascontiguousarray(b.T), self.peak ** a.shape[1])
+        return np.exp(tile, out=tile) if self.kind in (GAUSS, PICARD) else tile
+
+    def diagonal(self, points: Array) -> Array:
+        return np.full(len(points), self.peak ** points.shape[1])
+
+    def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
+        result = None
+        if points.shape[1] == 1:
+            x, vectors = points.ravel(), np.ascontiguousarray(vectors)
+            if self.kind == PICARD:
+                result = self.peak * line_sums.exponential(x, vectors)
+            elif self.kind == TRIANGULAR:
+                result = line_sums.triangular(x, vectors)
+            else:
+                result = line_sums.interpolated(super().apply, x, vectors, 2.0 if self.kind == GAUSS else 0.8)
+        return super().apply(points, vectors, workers) if result is None else result
+
+
+@vectorised
+def _tile(kind: int, a: Array, b: Array, peak: float) -> Array:
+    """The kernel, or its logarithm if that is a sum; b has one row for each coordinate."""
+    tile = np.empty((len(a), b.shape[1]))
+    first = np.log(peak) if kind in (GAUSS, PICARD) else peak
+    for i in range(len(a)):
+        row = tile[i]
+        row[:] = first
+        for m in range(len(b)):
+            x, others = a[i, m], b[m]
+            if kind == GAUSS:
+                for j in range(len(row)):
+                    row[j] = max(row[j] - 0.5 * (x - others[j]) ** 2, -600.0)  # exp is slow where it underflows
+            elif kind == PICARD:
+                for j in range(len(row)):
+                    row[j] = max(row[j] - abs(x - others[j]), -600.0)
+            elif kind == CAUCHY:
+                for j in range(len(row)):
+                    row[j] /= 1 + (x - others[j]) ** 2
+            else:
+                for j in range(len(row)):
+                    row[j] *= max(1 - abs(x - others[j]), 0.0)
+    return tile
+
+
+class Exponential(Kernel):
+    """The mean of exp(t₀ + t'a)·exp(t₀ + t'b) over t uniform on a cube from −1 to 1, which has a closed form."""
+
+    bounded = True
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        tile = np.full((len(a), len(b)), np.sinh(2) / 2)
+        for x, y in zip(a.T, b.T, strict=True):
+            total = np.maximum(np.abs(x[:, None] + y), 1e-9)
+            tile *= np.sinh(total) / total
+        return tile
+
+    def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
+        if np.abs(points).max(axis=0).sum() > 150:
+            raise InputError("The exponential kernel overflows at this bandwidth. Raise the bandwidth.")
+        result = None
+        if points.shape[1] == 1:
+            result = line_sums.interpolated(super().apply, points.ravel(), np.ascontiguousarray(vectors), 2.0)
+        return super().apply(points, vectors, workers) if result is None else result
+
+
+class Logistic(Kernel):
+    """The same with the logistic function in place of exp.
+
+    A Gauss-Legendre rule, with enough nodes for an error below 1e-12, writes it as a kernel of low rank.
+    """
+
+    bounded = True
+    MOST_NODES = 200_000
+
+    def _rule(self, points: Array) -> tuple[Array, Array]:
+        # The logistic function has poles at ±iπ. They set the geometric rate at which each rule converges.
+        distance = np.pi / np.maximum(np.append(1.0, np.abs(points).max(axis=0)), 0.1)
+        sizes = np.ceil(14 / np.arcsinh(distance)).astype(int)
+        if np.prod(sizes, dtype=float) > self.MOST_NODES:
+            raise InputError(
+                f"The logistic kernel needs too many quadrature nodes for {points.shape[1]} regressors at this "
+                "bandwidth. Use kernel='exponential', fewer lags or a larger bandwidth."
+            )
+        return _half_cube(tuple(sizes))
+
+    def _features(self, points: Array, nodes: Array) -> Array:
+        # logistic(s) = (1 + tanh(s/2))/2, and tanh is odd: the cross terms cancel, and half the cube is enough.
+        return np.tanh((nodes[0] + points @ nodes[1:]) / 2)
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        nodes, mass = self._rule(np.vstack([a, b]))
+        return (1 + (self._features(a, nodes) * mass) @ self._features(b, nodes).T) / 4
+
+    def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
+        nodes, mass = self._rule(points)
+        result = np.tile(vectors.sum(axis=0), (len(points), 1))
+        step = max(TILE**2 // len(points), 16)
+        for first in range(0, len(mass), step):
+            features = self._features(points, nodes[:, first : first + step])
+            result += features @ (mass[first : first + step, None] * (features.T @ vectors))
+        return result / 4
+
+
+@cache
+def _half_cube(sizes: tuple[int, ...]) -> tuple[Array, Array]:
+    """The nodes with t₀ > 0, one in each column, and their masses, which add up to 1."""
+    rules = [np.polynomial.legendre.leggauss(size + (size % 2) * (j == 0)) for j, size in enumerate(sizes)]
+    nodes, mass = (np.array(list(product(*part))) for part in zip(*rules, strict=True))
+    kept = nodes[:, 0] > 0
+    return nodes[kept].T.copy(), mass[kept].prod(axis=1) / 2 ** (len(sizes) - 1)
+
+
+@dataclass(frozen=True)
+class Given(Kernel):
+    """A user's function of two arrays of points."""
+
+    function: Callable[[Array, Array], Array]
+
+    def matrix(self, a: Array, b: Array) -> Array:
+        return self.function(a, b)
+
+
+NAMED: dict[str, Kernel] = {
+    "gauss": Product(GAUSS),
+    "cauchy": Product(CAUCHY),
+    "triangular": Product(TRIANGULAR),
+    "picard": Product(PICARD),
+    "exponential": Exponential(),
+    "logistic": Logistic(),
+}

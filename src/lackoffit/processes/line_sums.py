@@ -1,0 +1,120 @@
+"""K @ vectors for points on a line, in time linear in their number (after a sort, where one is needed)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from lackoffit._compile import compiled, vectorised
+from lackoffit._types import Array
+
+NODES = 20
+_NODES = chebyshev.chebpts1(NODES)
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, NODES - 1))
+
+
+def interpolated(apply: Callable[[Array, Array], Array], x: Array, vectors: Array, width: float) -> Array | None:
+    """For a smooth kernel. Returns None if the points are too spread out to gain from it.
+
+    Within boxes of the given width the kernel is replaced, in each argument, by its polynomial through
+    Chebyshev nodes. Only the small matrix between the nodes is then needed. The error in a kernel value is
+    below 1e-13 of the peak for the Gauss kernel with width 2, and the Cauchy kernel with width 0.8.
+    """
+    boxes, centres, basis = _boxes(x, width)
+    if not 0 < NODES * len(centres) < len(x) / 2:
+        return None
+    at_nodes = _TO_COEFFICIENTS.T @ _gather(boxes, len(centres), basis, vectors)
+    nodes = centres[:, None] + width / 2 * _NODES
+    sums = apply(nodes.reshape(-1, 1), at_nodes.reshape(nodes.size, -1))
+    return _spread(boxes, basis, _TO_COEFFICIENTS @ sums.reshape(at_nodes.shape))
+
+
+@compiled
+def _boxes(x: Array, width: float) -> tuple[Array, Array, Array]:
+    """Each point's box, the centres of the occupied boxes, and the Chebyshev polynomials at each point."""
+    n, low = len(x), x.min()
+    boxes, basis = np.zeros(n, np.int64), np.empty((NODES, n))
+    if not (x.max() - low) / width < 4 * n:
+        return boxes, np.empty(0), basis
+    numbers, centres, found = np.full(int((x.max() - low) / width) + 2, -1), np.empty(n), 0
+    for t in range(n):
+        place = (x[t] - low) / width
+        box = int(place)
+        if numbers[box] < 0:
+            numbers[box], centres[found] = found, low + (box + 0.5) * width
+            found += 1
+        boxes[t], basis[0, t], basis[1, t] = numbers[box], 1.0, 2 * (place - box) - 1
+    for k in range(2, NODES):
+        row, first, last, before = basis[k], basis[1], basis[k - 1], basis[k - 2]
+        for t in range(n):
+            row[t] = 2 * first[t] * last[t] - before[t]
+    return boxes, centres[:found], basis
+
+
+@vectorised
+def _gather(boxes: Array, count: int, basis: Array, vectors: Array) -> Array:
+    moments = np.zeros((count, vectors.shape[1], NODES))
+    for t in range(len(boxes)):
+        for c in range(vectors.shape[1]):
+            row, weight = moments[boxes[t], c], vectors[t, c]
+            for k in range(NODES):
+                row[k] += basis[k, t] * weight
+    return moments.transpose(0, 2, 1)
+
+
+@vectorised
+def _spread(boxes: Array, basis: Array, coefficients: Array) -> Array:
+    result = np.empty((len(boxes), coefficients.shape[2]))
+    for t in range(len(boxes)):
+        for c in range(result.shape[1]):
+            total = 0.0
+            for k in range(NODES):
+                total += basis[k, t] * coefficients[boxes[t], k, c]
+            result[t, c] = total
+    return result
+
+
+def exponential(x: Array, vectors: Array) -> Array:
+    """For exp(−|x − x′|), exactly: a sum from the left and one from the right, each fading as it moves."""
+    order = np.argsort(x)
+    return _fading(order, np.exp(-np.diff(x[order])), vectors)
+
+
+@compiled
+def _fading(order: Array, decay: Array, vectors: Array) -> Array:
+    n, result = len(order), vectors.copy()
+    for c in range(vectors.shape[1]):
+        left, right = 0.0, 0.0
+        for i in range(1, n):
+            left = decay[i - 1] * (left + vectors[order[i - 1], c])
+            right = decay[n - 1 - i] * (right + vectors[order[n - i], c])
+            result[order[i], c] += left
+            result[order[n - 1 - i], c] += right
+    return result
+
+
+def triangular(x: Array, vectors: Array) -> Array | None:
+    """For max(1 − |x − x′|, 0), exactly, from running sums. None if their rounding would show."""
+    if np.ptp(x) > 1e3:
+        return None
+    order = np.argsort(x)
+    return _windows(order, x[order] - x.mean(), vectors)
+
+
+@compiled
+def _windows(order: Array, x: Array, vectors: Array) -> Array:
+    n, result = len(x), np.empty(vectors.shape)
+    mass, moment = np.zeros(n + 1), np.zeros(n + 1)
+    for c in range(vectors.shape[1]):
+        for i in range(n):
+            mass[i + 1] = mass[i] + vectors[order[i], c]
+            moment[i + 1] = moment[i] + vectors[order[i], c] * x[i]
+        low, high = 0, 0
+        for i in range(n):
+            while x[low] < x[i] - 1:
+                low += 1
+            while high < n and x[high] <= x[i] + 1:
+                high += 1
+            left = (1 - x[i]) * (mass[i] - mass[low]) + moment[i] - moment[low]
+            result[order[i], c] = left + (1 + x[i]) * (mass[high] - mass[i]) - (moment[high] - moment[i])
+    return result
