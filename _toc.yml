@@ -23,6 +23,16 @@ parts:
     chapters:
       - file: book/kernels/u-and-v
       - file: book/kernels/bootstrap
+  - caption: IV. Mean and variance together
+    numbered: 2
+    chapters:
+      - file: book/joint/multiplier
+      - file: book/joint/imhof
+      - file: book/joint/khmaladze
+  - caption: V. Practice
+    numbered: 2
+    chapters:
+      - file: book/practice/cases
   - caption: Reference
     chapters:
       - file: book/reference/api

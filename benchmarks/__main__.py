@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.timing import best_times
 
-GROUPS = ["transform", "minimum_distance", "kernel"]
+GROUPS = ["transform", "minimum_distance", "kernel", "joint"]
 
 
 def in_words(ratio: float) -> str:

@@ -19,8 +19,27 @@ from lackoffit.errors import (
     StationarityWarning,
     UnsupportedError,
 )
-from lackoffit.models import ACD, AR, MEM, NARX, STAR, ExpAR, Fit, LogACD, Model, SingleIndexMEM, as_fit
+from lackoffit.models import (
+    ACD,
+    AR,
+    ARMA,
+    EGARCH,
+    GARCH,
+    GJR,
+    MEM,
+    NARX,
+    STAR,
+    Diffusion,
+    ExpAR,
+    Fit,
+    LocationScale,
+    LogACD,
+    Model,
+    SingleIndexMEM,
+    as_fit,
+)
 from lackoffit.models.minimum_distance import minimum_distance_fit
+from lackoffit.procedures.joint import joint_test
 from lackoffit.procedures.kernel import kernel_test
 from lackoffit.procedures.lagrange import lm_test
 from lackoffit.procedures.ljung_box import ljung_box_test
@@ -34,17 +53,23 @@ __version__ = "0.1.0"
 __all__ = [
     "ACD",
     "AR",
+    "ARMA",
+    "EGARCH",
+    "GARCH",
+    "GJR",
     "MEM",
     "NARX",
     "STAR",
     "BoundaryWarning",
     "ConvergenceWarning",
+    "Diffusion",
     "ExpAR",
     "ExplosiveError",
     "Fit",
     "IdentificationWarning",
     "InputError",
     "LackOfFitWarning",
+    "LocationScale",
     "LogACD",
     "Model",
     "Process",
@@ -55,6 +80,7 @@ __all__ = [
     "UnsupportedError",
     "as_fit",
     "datasets",
+    "joint_test",
     "kernel_test",
     "laws",
     "ljung_box_test",

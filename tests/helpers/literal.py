@@ -90,3 +90,46 @@ def leucht_statistics(resid, points, kernels):
             term = resid[j] @ np.diag([kernel(points[j], points[k]) for kernel in kernels]) @ resid[k] / n
             v, u = v + term, u + term * (j != k)
     return v, u
+
+
+def garch_moments(theta, y, kind, p, o, q, ar, ma):
+    """The conditional mean and variance of y[ar:], for a model with a constant."""
+    c, phi, psi, omega, alpha, gamma, beta = np.split(theta, np.cumsum([1, ar, ma, 1, p, o]))
+    e = []
+    for t in range(ar, len(y)):
+        past = sum(psi[j] * e[-1 - j] for j in range(min(ma, len(e))))
+        e.append(y[t] - c[0] - sum(phi[j] * y[t - 1 - j] for j in range(ar)) - past)
+    e, h = np.array(e), []
+    h0 = np.mean(e**2)
+    for t in range(len(e)):
+        old = [h[t - 1 - j] if t > j else h0 for j in range(max(p, o, q))]
+        if kind == "EGARCH":
+            eta = [e[t - 1 - j] / np.sqrt(old[j]) for j in range(min(t, len(old)))]
+            value = omega[0] + sum(a * (abs(z) - np.sqrt(2 / np.pi)) for a, z in zip(alpha, eta, strict=False))
+            h.append(np.exp(value + sum(g * z for g, z in zip(gamma, eta, strict=False)) + beta @ np.log(old[:q])))
+        else:
+            value = omega[0] + sum(alpha[j] * (e[t - 1 - j] ** 2 if t > j else h0) for j in range(p))
+            value += sum(gamma[j] * (min(e[t - 1 - j], 0) ** 2 if t > j else h0 / 2) for j in range(o))
+            h.append(value + beta @ old[:q])
+    return y[ar:] - e, np.array(h)
+
+
+def glc_statistic(w, z):
+    """GLC's (4.1), with the weight 1 − Fₙ(x−), and their normalising constant Lₙ."""
+    above = (z[:, None, None] >= np.maximum.outer(z, z)).mean(axis=0)
+    return w @ above @ w / len(z), np.mean([np.mean(w**2 * (z <= x)) for x in z])
+
+
+def glc_terms(w, slope, influence, z):
+    """The terms of GLC's (4.5): entry [x, i] is what multiplier i multiplies at z[x]."""
+    below = z[None, :] <= z[:, None]
+    return (below * w - (below @ slope / len(z)) @ influence.T) / np.sqrt(len(z))
+
+
+def glc_transformed(w, g, z):
+    """GLC's (4.2), with the empirical transform that follows their (3.4) and K̂ as in (4.3)."""
+    n = len(z)
+    root = [np.linalg.pinv((g * w[:, None])[z >= y] / np.sqrt(n), rcond=1e-11) for y in z]
+    steps = np.array([(g[j] @ root[j]) @ (g @ root[j]).T * w[j] ** 2 / n for j in range(n)])
+    path = np.array([w @ ((z <= x) - (steps * (z[:, None] <= np.minimum(x, z))).sum(axis=0)) for x in z]) / np.sqrt(n)
+    return path**2 @ w**2 / (n * np.mean(w**2) ** 2)

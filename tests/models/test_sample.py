@@ -18,7 +18,16 @@ POSITIVE = [
     lof.SingleIndexMEM(2),
     lof.MEM(lambda z, theta: theta[0] + theta[1] * z, [1, 0.2]),
 ]
-MODELS = [*POSITIVE, lof.AR(1), lof.STAR(1), lof.NARX(lambda info, theta: theta[0] * info[:, 0], [0.5])]
+MODELS = [
+    *POSITIVE,
+    lof.GARCH(1, 1),
+    lof.EGARCH(ar=1),
+    lof.Diffusion("linear", 0),
+    lof.LocationScale(lambda z, t: t[0], lambda z, t: t[1], [0, 1]),
+    lof.AR(1),
+    lof.STAR(1),
+    lof.NARX(lambda info, theta: theta[0] * info[:, 0], [0.5]),
+]
 
 
 def having(value, position=37):

@@ -73,7 +73,8 @@ def test_the_limit_law_is_that_of_the_dense_matrix(n, statistic):
     design = np.c_[np.ones(n), y[:-1]]
     hat = np.eye(n) - design @ np.linalg.pinv(design)
     kernel = NAMED["gauss"].matrix(y[:-1], y[:-1])
-    law = lof.laws.quadratic_form(np.linalg.eigvalsh(hat @ kernel @ hat * (fit.resid @ fit.resid.T) / n))
+    matrix = hat @ kernel @ hat * (fit.resid @ fit.resid.T) / n
+    law = lof.laws.quadratic_form(np.linalg.eigvalsh(matrix - np.diag(matrix.diagonal())), shift=matrix.trace())
     expected = law.sf(np.trace(fit.resid.T @ kernel @ fit.resid) / n)
     ours = lof.kernel_test(fit, statistic=statistic, standardize=False, method="imhof").pvalue
     assert ours == pytest.approx(expected, abs=1e-9 if n <= 400 else 1e-3)
@@ -136,6 +137,12 @@ def test_level(name):
 
     rates = rejection_rate(pvalues, 1000)
     assert np.all((rates >= 0.03) & (rates <= 0.07))
+
+
+@pytest.mark.parametrize("options", [{"lags": 6}, {"bandwidth": 0.1}], ids=str)
+def test_imhofs_method_holds_its_level_when_few_points_are_neighbours(options):
+    rate = rejection_rate(lambda rng: lof.kernel_test(null_fit("AR", rng), method="imhof", **options).pvalue, 600)
+    assert 0.025 <= rate <= 0.075
 
 
 ALTERNATIVES = {

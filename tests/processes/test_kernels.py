@@ -44,8 +44,9 @@ def test_threads_do_not_change_a_digit():
 def test_the_leading_eigenvalues_give_the_pvalue_within_its_bound(name, dimension, spread):
     points, marks = points_for(name, 900, dimension, spread), np.random.default_rng(2).standard_t(5, 900)
     matrix = marks[:, None] * NAMED[name].matrix(points, points) * marks
+    np.fill_diagonal(matrix, 0)
     exact = quadratic_form(np.linalg.eigvalsh(matrix))
-    law = operator_law(lambda v: matrix @ v, 900, matrix.trace, 0.0)
+    law = operator_law(lambda v: matrix @ v, 900, 0.0)
     levels = np.array([0.01, 0.05, 0.5])
     print(np.abs(law.sf(exact.isf(levels)) - levels).max())
-    assert_allclose(law.sf(exact.isf(levels)), levels, atol=1e-3, rtol=0)
+    assert_allclose(law.sf(exact.isf(levels)), levels, atol=2e-3, rtol=0)

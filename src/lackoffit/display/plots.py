@@ -20,7 +20,9 @@ def plot_result(result: Result, ax: Any, level: float) -> Any:
     if ax is None:
         rows = (len(processes) + 1) // 2
         figure = plt.figure(figsize=(7.2, 1.0 + 2.6 * rows), layout="constrained")
-        axes = [figure.add_subplot(rows, min(len(processes), 2), j + 1) for j in range(len(processes))]
+        # With an odd number, the first panel takes a whole row.
+        odd, cells = len(processes) % 2, figure.add_gridspec(rows, 2)
+        axes = [figure.add_subplot(cells[0, :] if odd and not j else cells[j + odd]) for j in range(len(processes))]
         ax = axes[0] if len(axes) == 1 else np.array(axes)
         if len(axes) > 1:
             figure.suptitle(title, fontsize="medium")

@@ -1,8 +1,9 @@
-"""Laws of test statistics, and error laws with mean 1."""
+"""Laws of test statistics, and error laws."""
 
 from lackoffit.laws.base import Law
 from lackoffit.laws.brownian import sup_brownian
 from lackoffit.laws.quadratic import integrated_squared_brownian, quadratic_form
+from lackoffit.laws.standard import standardized
 from lackoffit.laws.unit_mean import burr, exponential, gamma, generalized_gamma, weibull
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "generalized_gamma",
     "integrated_squared_brownian",
     "quadratic_form",
+    "standardized",
     "sup_brownian",
     "weibull",
 ]

@@ -9,8 +9,9 @@ from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.models.fit import Smoother
 from lackoffit.models.index import Index
-from lackoffit.models.multiplicative import FLOOR, MeanFunction, MultiplicativeModel
-from lackoffit.models.parameters import Parameters
+from lackoffit.models.linear_algebra import largest_root
+from lackoffit.models.multiplicative import MeanFunction, MultiplicativeModel
+from lackoffit.models.parameters import FLOOR, Parameters
 from lackoffit.models.recursions import acd_paths, combine, filtered
 from lackoffit.models.sample import Sample, Support, lag_matrix
 
@@ -145,7 +146,7 @@ class LogACD(_Autoregressive):
             logarithm, derivatives = state(theta)
             psi = np.exp(logarithm)
             # A filter that amplifies its own errors can fit one sample well by accident; rule it out.
-            if self.q > 1 and np.abs(np.roots([1.0, *-theta[1 + self.p :]])).max() > 1:
+            if self.q > 1 and largest_root(theta[1 + self.p :]) > 1:
                 psi[:] = np.inf
             return psi, derivatives * psi
 
@@ -164,4 +165,4 @@ class LogACD(_Autoregressive):
         coefficients = np.zeros(max(self.p, self.q))
         coefficients[: self.p] += theta[1 : 1 + self.p]
         coefficients[: self.q] += theta[1 + self.p :]
-        return float(np.abs(np.roots([1.0, *-coefficients])).max())
+        return largest_root(coefficients)

@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from lackoffit.errors import ExplosiveError, InputError
 from lackoffit.models import innovations
 from lackoffit.models.base import BURN, Criterion, Model
 from lackoffit.models.conversion import as_columns
-from lackoffit.models.fit import Fit, Regressors, frozen, lag_regressors
+from lackoffit.models.fit import Fit, Regressors, TwoMoments, frozen, lag_regressors
 from lackoffit.models.optimise import Evaluation
 from lackoffit.models.parameters import Parameters, read_values
 from lackoffit.models.sample import Sample, lag_matrix, read_sample
@@ -211,6 +212,21 @@ class AdditiveFit(Fit):
     @property
     def _error_kinds(self) -> tuple[str, ...]:
         return super()._error_kinds if self.sample.y.ndim == 1 else ("sandwich",)
+
+    def two_moments(self) -> TwoMoments:
+        """The errors have a constant covariance matrix, whose entries join the parameters."""
+        sizes = np.sqrt(np.mean(_columns(self.resid) ** 2, axis=0))
+        errors, width = _columns(self.resid) / sizes, len(sizes)
+        pairs = list(combinations_with_replacement(range(width), 2))
+        products = np.column_stack([errors[:, i] * errors[:, j] for i, j in pairs])
+        products -= products.mean(axis=0)
+        k = self.influence.shape[1]
+        gradient = np.zeros((self.nobs, width + len(pairs), k + len(pairs)))
+        gradient[:, :width, :k] = self.gradient.reshape(self.nobs, width, k) / sizes[:, None]
+        gradient[:, width:, k:] = np.eye(len(pairs))
+        scale = np.tile([*sizes, *(sizes[i] * sizes[j] for i, j in pairs)], (self.nobs, 1))
+        series = (*((j,) for j in range(width)), *pairs)
+        return TwoMoments(np.hstack([errors, products]), gradient, scale, np.hstack([self.influence, products]), series)
 
     def regressors(self, lags: int | None = None) -> Regressors:
         if lags is None and self.sample.exog is None:

@@ -13,6 +13,7 @@ from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.models.additive import AdditiveFit, AdditiveModel, MeanFunction
+from lackoffit.models.linear_algebra import least_squares
 from lackoffit.models.parameters import Parameters, read_values
 from lackoffit.models.sample import Sample
 
@@ -77,9 +78,7 @@ class AR(AdditiveModel):
 
     def parameters(self, sample: Sample) -> Parameters:
         design, y = self._design(self.regressors(sample)), sample.y[self.presample :]
-        lengths = np.linalg.norm(design, axis=0)
-        lengths[lengths == 0] = 1.0
-        return Parameters.of(self.names, (np.linalg.lstsq(design / lengths, y, rcond=None)[0].T / lengths).ravel())
+        return Parameters.of(self.names, least_squares(design, y).ravel())
 
     def mean(self, regressors: Array, theta: Array) -> Array:
         constants, coefficients = self._split(theta)
@@ -149,7 +148,7 @@ class LinearFit(AdditiveFit):
             return super().refit(sample)
         y = sample.y[self.model.presample :]
         rows = np.concatenate([self.model.regressors(sample).T, y.reshape(len(y), -1).T])
-        theta = _least_squares(np.ascontiguousarray(rows), len(sample.names), self.model.constant)
+        theta = _quick_least_squares(np.ascontiguousarray(rows), len(sample.names), self.model.constant)
         return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super().refit(sample)
 
 
@@ -168,7 +167,7 @@ def _add_lags(y: Array, coefficients: Array) -> None:
 
 
 @vectorised
-def _least_squares(rows: Array, responses: int, constant: bool) -> Array:
+def _quick_least_squares(rows: Array, responses: int, constant: bool) -> Array:
     """Regress the last rows on the others by modified Gram-Schmidt; NaN if the regressors are collinear."""
     total, n = rows.shape
     k = total - responses

@@ -1,6 +1,7 @@
 """Numerical derivatives of a user's function, and checked calls of it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ def call(function: Callable[..., Any], what: str, shape: tuple[int, ...], past: 
         with np.errstate(all="ignore"):
             values = np.asarray(function(past.copy(order="K"), *(r.copy() for r in rest)), dtype=float)
     except Exception as error:
+        if past.ndim == 1:  # a function written for many lags may index the columns of its single one
+            with suppress(InputError):
+                return call(function, what, shape, past[:, None], *rest)
         given = " and ".join(f"an array of shape {array.shape}" for array in (past, *rest))
         raise InputError(
             f"Your {what} function raised {error!r} when given {given}. It must work on all the rows at "
@@ -33,10 +37,10 @@ def call(function: Callable[..., Any], what: str, shape: tuple[int, ...], past: 
     return np.ascontiguousarray(values.reshape(shape))
 
 
-def with_derivatives(function: Callable[[Array], Array]) -> Callable[[Array], tuple[Array, Array]]:
+def with_derivatives(function: Callable[[Array], Array], size: float = 0.0) -> Callable[[Array], tuple[Array, Array]]:
     """Make `theta -> (values, derivatives)`, with one leading row of derivatives for each parameter.
 
-    Each step is tuned to change the function by a set share of its size, so the accuracy (about ten
+    Each step is tuned to change the function by a set share of its size (at least `size`), so the accuracy (about ten
     digits) does not depend on the units of the data or of the parameter.
     """
     steps: dict[int, float] = {}
@@ -46,9 +50,9 @@ def with_derivatives(function: Callable[[Array], Array]) -> Callable[[Array], tu
         rows = np.zeros((len(theta), *values.shape))
         if not np.isfinite(values).all():
             return values, rows
-        wanted = CHANGE * np.abs(values).max()
-        for j, size in enumerate(np.abs(theta)):
-            step = steps.get(j, CHANGE * (size or 1.0))
+        wanted = CHANGE * max(np.abs(values).max(), size)
+        for j, magnitude in enumerate(np.abs(theta)):
+            step = steps.get(j, CHANGE * (magnitude or 1.0))
             for _ in range(6):
                 rows[j] = _difference(function, theta, j, step, values)
                 change = step * np.abs(rows[j]).max()
@@ -60,7 +64,7 @@ def with_derivatives(function: Callable[[Array], Array]) -> Callable[[Array], tu
                 else:
                     step *= min(0.5 * wanted / change, 1e3) if change else 1e3
             else:  # the function is flat in this parameter, or nearly so
-                rows[j] = _difference(function, theta, j, CHANGE * (size or 1.0), values)
+                rows[j] = _difference(function, theta, j, CHANGE * (magnitude or 1.0), values)
         return values, rows
 
     return evaluate

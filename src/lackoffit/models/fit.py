@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -42,6 +42,19 @@ class Regressors(NamedTuple):
     labels: tuple[str, ...]
 
 
+class TwoMoments(NamedTuple):
+    """Studentised marks of the mean and then of the variance, one in each column, with what goes with them."""
+
+    marks: Array
+    #: Of shape (n, columns, k). It and `influence` cover a constant variance too, if one was estimated.
+    gradient: Array
+    #: What turns each studentised mark back into a raw one.
+    scale: Array
+    influence: Array
+    #: For each column, the series whose errors it multiplies: (j,) for a mean, (i, j) for a covariance.
+    series: tuple[tuple[int, ...], ...]
+
+
 def lag_regressors(sample: Sample, nobs: int, lags: int) -> Regressors:
     """The last `lags` values of every series."""
     if lags > len(sample) // 2:
@@ -64,6 +77,8 @@ class Fit(ABC):
     theta: Array
     #: Whether the search reached an optimum.
     converged: bool
+    #: What a user should know about where the fit came from.
+    remarks: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     @abstractmethod
@@ -174,8 +189,20 @@ class Fit(ABC):
 
     @cached_property
     def influence(self) -> Array:
-        """Each observation's pull on the estimate: θ̂ − θ is nearly the average of these rows."""
-        return self.scores @ inverse(self.information)[0]
+        """Each observation's pull on the estimate: θ̂ − θ is nearly the average of these rows.
+
+        An estimate that stopped at its bound does not move with the data, so its column is zero.
+        """
+        moving = ~self.on_boundary[self.parameters.free]
+        influence = np.zeros((self.nobs, len(moving)))
+        influence[:, moving] = self.scores[:, moving] @ inverse(self.information[moving][:, moving])[0]
+        return frozen(influence)
+
+    def two_moments(self) -> TwoMoments:
+        """The marks of the mean and of the variance, for a model that has both."""
+        raise UnsupportedError(
+            f"{self.model} is a model of the mean alone. Use transform_test, minimum_distance_test or kernel_test."
+        )
 
     def index(self, choice: Any = None) -> Index:
         """The index to test along. Every test reads its `index` option through this method.
@@ -186,7 +213,7 @@ class Fit(ABC):
             - None: the last value for a model with one lag, and otherwise the model's index or, failing
               that, its fitted mean. If that is constant, the last value.
             - A whole number: the value that many steps back.
-            - "fitted": the fitted mean.
+            - "fitted": the fitted mean; or "variance": the fitted variance, for a model that has one.
             - A list of weights, fewer than a fifth of the observations: that weighted sum of the past
               values, the most recent first.
             - A function of the (n, p) array of the model's own p lags.
@@ -321,7 +348,7 @@ class Fit(ABC):
         for j, name in enumerate(self.parameters.names):
             cells = [f"{e[j]:.4g}" if self.parameters.free[j] else "held" for e in errors.values()]
             table.append([name, f"{self.theta[j]:.6g}", *cells])
-        notes = [message for message, _ in self.problems]
+        notes = [*self.remarks, *(message for message, _ in self.problems)]
         if any(self.sample.trimmed):
             front, back = self.sample.trimmed
             notes.append(f"Missing values were trimmed: {front} at the start and {back} at the end.")

@@ -1,4 +1,4 @@
-"""Inverses that do not depend on the parameters' units and survive a singular matrix."""
+"""Linear algebra that does not depend on the parameters' units and survives a singular matrix."""
 
 import numpy as np
 
@@ -19,3 +19,17 @@ def inverse(matrix: Array) -> tuple[Array, Array]:
     good = values > SINGULAR
     kept = vectors[:, good] / scale[:, None]
     return (kept / values[good]) @ kept.T, (vectors[:, ~good] ** 2).sum(axis=1) > 1e-6
+
+
+def least_squares(design: Array, y: Array) -> Array:
+    """The coefficients of y (one column or several) on the columns of the design, whatever their units."""
+    lengths = np.linalg.norm(design, axis=0)
+    lengths[lengths == 0] = 1.0
+    return np.linalg.lstsq(design / lengths, y, rcond=None)[0].T / lengths
+
+
+def largest_root(coefficients: Array) -> float:
+    """The rate at which x[t] = Σ coefficient·x[t − j] grows or fades."""
+    if len(coefficients) < 2:
+        return float(np.abs(coefficients).sum())
+    return float(np.abs(np.roots([1.0, *-coefficients])).max())

@@ -22,9 +22,6 @@ from lackoffit.models.sample import Sample, Support
 # theta -> (ψ of shape (n,), its derivatives of shape (parameters, n))
 MeanFunction = Callable[[Array], tuple[Array, Array]]
 
-# The search keeps an intercept above this share of the sample mean, so that ψ stays positive.
-FLOOR = 1e-8
-
 
 class MultiplicativeModel(Model["MultiplicativeFit"]):
     """The base of models for a non-negative series whose spread is proportional to its mean ψ."""

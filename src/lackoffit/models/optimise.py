@@ -21,6 +21,8 @@ Evaluation = tuple[float, Array, Array]
 TOLERANCE = 1e-18
 # A step that promises less than this may be lost in rounding, so a stall there counts as convergence.
 STALL = 1e-11
+# A minimum on a kink, which |η| gives EGARCH, keeps a small gradient that no step can cash.
+KINK = 1e-6
 # Secants describe the curvature only once the promised gain is below this.
 NEAR = 1e-3
 MAX_STEPS = 300
@@ -61,7 +63,7 @@ def minimise(
                 break
             length /= 2
             trial = _between(theta, target, length, lower, upper)
-        if gain < STALL and length < 0.1:
+        if (gain < STALL and length < 0.1) or (gain < KINK and length < 1e-4):
             converged = True
             break
         if not accepted and damping > 1:

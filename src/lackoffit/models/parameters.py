@@ -11,6 +11,9 @@ import pandas as pd
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 
+# The search keeps a parameter that must be positive above this share of its natural size.
+FLOOR = 1e-8
+
 
 @dataclass(frozen=True, eq=False)
 class Parameters:

@@ -13,8 +13,8 @@ from lackoffit.models.base import BURN
 from lackoffit.models.derivatives import CHANGE, call
 from lackoffit.models.fit import Smoother
 from lackoffit.models.index import Index
-from lackoffit.models.multiplicative import FLOOR, MeanFunction, MultiplicativeModel
-from lackoffit.models.parameters import Parameters
+from lackoffit.models.multiplicative import MeanFunction, MultiplicativeModel
+from lackoffit.models.parameters import FLOOR, Parameters
 from lackoffit.models.recursions import combine
 from lackoffit.models.sample import Sample, lag_matrix
 from lackoffit.models.stepping import step_paths

@@ -12,6 +12,7 @@ from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.models.additive import AdditiveModel, MeanFunction
 from lackoffit.models.base import Model
+from lackoffit.models.linear_algebra import least_squares
 from lackoffit.models.parameters import Parameters
 from lackoffit.models.sample import Sample
 
@@ -60,8 +61,7 @@ class _Transition(AdditiveModel):
         candidates, found = self._candidates(x), []
         for shape in product(*(values[1:-1] for values in candidates)):
             design = self._design(regressors, self._weight(x, np.array(shape))[0]).T
-            lengths = np.linalg.norm(design, axis=0) + 1e-300
-            slopes = np.linalg.lstsq(design / lengths, y, rcond=None)[0] / lengths
+            slopes = least_squares(design, y)
             found.append((np.sum((y - design @ slopes) ** 2), [*slopes, *shape]))
         linear = len(self.names) - len(candidates)
         lower, upper = ([side * np.inf] * linear + [v[end] for v in candidates] for side, end in ((-1, 0), (1, -1)))

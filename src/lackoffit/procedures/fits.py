@@ -6,6 +6,8 @@ from lackoffit._arguments import whole_number
 from lackoffit.errors import ConvergenceWarning, InputError, UnsupportedError
 from lackoffit.models import Fit, as_fit
 
+NOTHING_LEFT = "The index has too few distinct values, so nothing is left to test. Choose another."
+
 
 def scalar_fit(fit: Any, test: str) -> Fit:
     """The fit, for a test that takes one series at a time."""
@@ -30,4 +32,4 @@ def mean_hypothesis(fit: Fit) -> str:
 def fit_notes(fit: Fit) -> list[str]:
     """The fit's problems, to be repeated beside a test's result."""
     doubt = " The p-value assumes that it did."
-    return [message + doubt * (category is ConvergenceWarning) for message, category in fit.problems]
+    return [*fit.remarks, *(message + doubt * (kind is ConvergenceWarning) for message, kind in fit.problems)]

@@ -166,29 +166,30 @@ def _wild(fit: Fit, measure: KernelStatistic, rng: np.random.Generator, count: i
 
 
 def _limit_law(fit: Fit, measure: KernelStatistic, workers: int) -> QuadraticForm:
-    """With normal multipliers ξ the wild V statistic is ξ′Aξ. This is its law; U's is shifted by the diagonal."""
+    """The wild V statistic is ξ′Aξ for random signs ξ: the trace of A, plus a form without A's diagonal.
+
+    Only in that second part are the signs replaced by normal variables. On the diagonal they would add a
+    variance that the statistic does not have, which matters when few points are neighbours.
+    """
     marks, gradient, perturbed = _linearised(fit)
     parts: list[tuple[Kernel, Array]] = measure.parts(fit)
     n = len(parts[0][1])
     marks, gradient, pull = marks[-n:], gradient[-n:], fit.influence / fit.nobs
     scales = np.sum(marks**2, axis=0) if measure.standardize else np.full(len(parts), n)
-    diagonal = sum(kernel.diagonal(points) @ marks[:, j] ** 2 / scales[j] for j, (kernel, points) in enumerate(parts))
+    diagonal, left_out = np.zeros(fit.nobs), 0.0
+    for j, (kernel, points) in enumerate(parts):
+        own = kernel.diagonal(points) * marks[:, j] ** 2 / scales[j]
+        sums = kernel.apply(points, gradient[:, j], workers) / scales[j]
+        diagonal += np.sum(pull @ (gradient[:, j].T @ sums) * pull, axis=1)
+        diagonal[-n:] += own - 2 * marks[:, j] * np.sum(sums * pull[-n:], axis=1)
+        left_out += 0.0 if measure.diagonal else own.sum()
 
     def apply(multipliers: Array) -> Array:
-        moved, result = perturbed(multipliers)[-n:], np.zeros(multipliers.shape)
+        moved, result = perturbed(multipliers)[-n:], -diagonal[:, None] * multipliers
         for j, (kernel, points) in enumerate(parts):
             sums = kernel.apply(points, moved[:, j], workers) / scales[j]
             result[-n:] += marks[:, j, None] * sums
             result -= pull @ (gradient[:, j].T @ sums)
         return result
 
-    def trace() -> float:
-        total = diagonal
-        for j, (kernel, points) in enumerate(parts):
-            sums = kernel.apply(points, gradient[:, j], workers) / scales[j]
-            total += np.sum((gradient[:, j].T @ sums) * (pull.T @ pull)) - 2 * marks[:, j] @ (sums * pull[-n:]).sum(
-                axis=1
-            )
-        return total
-
-    return operator_law(apply, fit.nobs, trace, 0.0 if measure.diagonal else -diagonal)
+    return operator_law(apply, fit.nobs, diagonal.sum() - left_out)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,6 +21,13 @@ class Quantiles(Protocol):
     """A law that can give critical values."""
 
     def isf(self, p: float, /) -> Any: ...
+
+
+class Outcome(NamedTuple):
+    """A statistic and its p-value."""
+
+    statistic: float
+    pvalue: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +82,8 @@ class Result:
     fit: Fit
     #: How many bootstrap replicates failed.
     n_failed: int = 0
+    #: For a test that computes several statistics at once: each, with its p-value, by name.
+    statistics: Mapping[str, Outcome] = field(default_factory=dict)
     #: Settings and by-products of the test, by name.
     details: Mapping[str, Any] = field(default_factory=dict)
     #: Anything that limits how far the result can be trusted.
@@ -124,6 +133,7 @@ class Result:
             "calibration": self.calibration,
             "monte_carlo_error": self.monte_carlo_error,
             "n_failed": self.n_failed,
+            "statistics": {name: outcome._asdict() for name, outcome in self.statistics.items()},
             "details": _plain(self.details),
             "notes": list(self.notes),
         }
@@ -141,7 +151,8 @@ class Result:
             ("Observations", f"{self.nobs:,}"),
         ]
         facts += [(key.replace("_", " ").capitalize(), _shown(value)) for key, value in self.details.items()]
-        return Card.of(self.name, facts, [], self.notes)
+        table = [[name, f"{each.statistic:.4g}", f"{each.pvalue:.4g}"] for name, each in self.statistics.items()]
+        return Card.of(self.name, facts, [["", "statistic", "p-value"], *table] if table else [], self.notes)
 
     def __repr__(self) -> str:
         return str(self.summary())

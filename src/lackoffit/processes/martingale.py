@@ -16,21 +16,21 @@ from lackoffit.processes.ordering import Ordering
 COLLINEAR = 1e-8
 
 
-def transform(marks: Array, gradient: Array, ordering: Ordering) -> tuple[Array, Array]:
+def transform(marks: Array, gradient: Array, ordering: Ordering, weights: Array | None = None) -> tuple[Array, Array]:
     """The transformed sum at each distinct index value, and its variance for marks of variance 1.
 
     Neither is divided by a power of n. Where the tail matrix is singular, the result is the one that
-    any generalised inverse gives.
+    any generalised inverse gives. Given `weights`, each residual is multiplied by its weight.
     """
     rows = np.empty((gradient.shape[1] + 1, len(marks)))
     for row, column in zip(rows, [*gradient.T, marks], strict=True):
         np.take(column, ordering.order, out=row, mode="clip")
-    jumps, variances = _recursive_residuals(rows, ordering.counts)
+    jumps, variances = _recursive_residuals(rows, ordering.counts, None if weights is None else ordering.sort(weights))
     return np.cumsum(jumps, out=jumps), np.cumsum(variances, out=variances)
 
 
 @compiled
-def _recursive_residuals(rows: Array, counts: Array) -> tuple[Array, Array]:
+def _recursive_residuals(rows: Array, counts: Array, weights: Array | None) -> tuple[Array, Array]:
     """The tail regression is kept as the factors D and U of its Gram matrix U'DU, which Givens rotations
     (in their form without square roots) update without ever forming or inverting that matrix."""
     k = len(rows) - 1
@@ -60,11 +60,15 @@ def _recursive_residuals(rows: Array, counts: Array) -> tuple[Array, Array]:
                     row[j] -= row[i] * upper[i, j]
                     upper[i, j] = cosine * upper[i, j] + sine * entry
         if counts[group] - first == 1:  # the rotations have left this row's residual and 1 − its leverage
-            jumps[group], variances[group] = weight * row[k], weight
+            factor = 1.0 if weights is None else weights[first]
+            jumps[group], variances[group] = factor * weight * row[k], factor**2 * weight
             continue
-        for j in range(k + 1):
-            total[j] = rows[j, first : counts[group]].sum()
-        variance = float(counts[group] - first)
+        total[:], variance = 0.0, 0.0
+        for t in range(first, counts[group]):
+            factor = 1.0 if weights is None else weights[t]
+            variance += factor**2
+            for j in range(k + 1):
+                total[j] += factor * rows[j, t]
         for i in range(k):
             if pivots[i] > 0:
                 variance -= total[i] ** 2 / pivots[i]

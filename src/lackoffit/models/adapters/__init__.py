@@ -3,16 +3,21 @@
 from typing import Any
 
 from lackoffit.errors import InputError
+from lackoffit.models.adapters.arch import from_arch
 from lackoffit.models.adapters.statsmodels import from_statsmodels
 from lackoffit.models.base import Model
 from lackoffit.models.fit import Fit
 
 
 def as_fit(fit: Any) -> Fit:
-    """Return a `Fit` for one of ours, or for a fitted model of statsmodels. Every test calls this first.
+    """Return a `Fit` for one of ours, or for a fitted model of statsmodels or arch. Every test calls this first.
 
-    `AutoReg` and `VAR` results are accepted with a constant or none, and with inputs. Seasonal terms and
-    trends are refused by name.
+    - statsmodels' `AutoReg` and `VAR`, with a constant or none, and with inputs: the same least-squares fit.
+    - statsmodels' `ARIMA`: the series is differenced and refitted as `ARMA`.
+    - arch, with a constant, zero or AR mean and ARCH, GARCH, GJR or EGARCH volatility: refitted by Gaussian
+      quasi-likelihood, whatever its error law, so that a test's calibration fits the estimator in use.
+
+    A refit is stated in the notes of the fit and of every result. Anything else is refused by name.
 
     Examples
     --------
@@ -25,6 +30,8 @@ def as_fit(fit: Any) -> Fit:
         return fit
     if isinstance(fit, Model):
         raise InputError(f"A test takes a fitted model. Fit it first: {fit}.fit(y).")
+    if type(fit).__module__.startswith("arch."):
+        return from_arch(fit)
     if type(fit).__module__.startswith("statsmodels."):
         return from_statsmodels(fit)
     raise InputError(

@@ -1,5 +1,6 @@
 """Fitted models of statsmodels."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from lackoffit.errors import UnsupportedError
 from lackoffit.models.ar import AR
 from lackoffit.models.fit import Fit
+from lackoffit.models.garch import ARMA
 
 
 def from_statsmodels(result: Any) -> Fit:
@@ -71,4 +73,26 @@ def _from_var(result: Any) -> Fit:
     return _same_residuals(AR(result.k_ar, constant=result.trend == "c").fit(*_labelled(result.model)), result)
 
 
-READERS = {"AutoRegResults": _from_autoreg, "VARResults": _from_var}
+def _from_arima(result: Any) -> Fit:
+    model = result.model
+    p, differences, q = model.order
+    if any(model.seasonal_order[:3]):
+        raise _refuse("a seasonal order")
+    # statsmodels holds the constant, or the trend that differencing turns into one, among its regressors.
+    terms = list(model.exog_names or [])
+    if model.k_exog > model.k_trend or len(terms) > 1 or (terms and model.trend not in ("c", "t")[differences:][:1]):
+        raise _refuse("regressors or a trend")
+    if result.fixed_params:
+        raise UnsupportedError("An ARIMA fit with fixed parameters is not supported. Use lof.ARMA with fixed=.")
+    y = _labelled(model)[0]
+    for _ in range(differences):
+        y = y.diff()[1:].rename(columns=lambda name: f"change of {name}")
+    ar, ma = -result.polynomial_ar[1:], result.polynomial_ma[1:]
+    ours = ARMA(len(ar), len(ma), constant=bool(terms))
+    start = [np.mean(y.to_numpy()) * (1 - ar.sum())] * len(terms) + [*ar, *ma, result.resid[differences:].var()]
+    skipped = {name: 0.0 for name, value in zip(ours.names[len(terms) : -1], [*ar, *ma], strict=True) if value == 0}
+    remark = f"The ARIMA({p}, {differences}, {q}) model was refitted by conditional Gaussian quasi-likelihood."
+    return replace(ours.fit(y, fixed=skipped, start=start), remarks=(remark,))
+
+
+READERS = {"ARIMAResults": _from_arima, "AutoRegResults": _from_autoreg, "VARResults": _from_var}

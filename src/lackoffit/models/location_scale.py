@@ -1,0 +1,169 @@
+"""Models of the conditional mean and variance, y = m + √h·η, and their Gaussian quasi-likelihood."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lackoffit._compile import vectorised
+from lackoffit._types import Array
+from lackoffit.errors import InputError
+from lackoffit.models import innovations
+from lackoffit.models.base import BURN, Criterion, Model
+from lackoffit.models.fit import Fit, TwoMoments, frozen
+from lackoffit.models.index import Index
+from lackoffit.models.optimise import Evaluation
+from lackoffit.models.parameters import Parameters
+from lackoffit.models.sample import Sample
+
+# theta -> (m, h, their derivatives with one row for each parameter). The mean's derivatives may stop early,
+# if the later parameters do not enter it.
+MomentFunction = Callable[[Array], tuple[Array, Array, Array, Array]]
+
+
+class LocationScaleModel(Model["LocationScaleFit"]):
+    """The base of models that give both the conditional mean m and the conditional variance h."""
+
+    @abstractmethod
+    def moment_function(self, sample: Sample) -> MomentFunction:
+        """The function that gives m, h and their derivatives for the sample's observations."""
+
+    def criterion(self, sample: Sample) -> Criterion:
+        moments, y = self.moment_function(sample), sample.y[self.presample :]
+        offset = np.log(sample.y.var())  # makes the criterion, and so the search, free of units
+
+        def evaluate(theta: Array) -> Evaluation:
+            mean, variance, by_mean, by_variance = moments(theta)
+            squares, gradient, information = _gaussian_sums(y, mean, variance, by_mean, by_variance)
+            value = (squares + np.log(variance).sum() / len(y) - offset) / 2
+            return value if np.isfinite(value + information.trace()) else np.inf, gradient, information
+
+        return evaluate
+
+    def fit_at(self, sample: Sample, parameters: Parameters, theta: Array, converged: bool) -> "LocationScaleFit":
+        return LocationScaleFit(self, sample, parameters, theta, converged)
+
+    def draw_errors(self, errors: Any, n: int, burn: int, rng: np.random.Generator) -> Array:
+        if errors is None:
+            return rng.standard_normal(n + burn)
+        values = innovations.draw(errors, n, burn, rng, mean=0.0)
+        if values.ndim != 1 or (hasattr(errors, "rvs") and not abs(errors.var() - 1) < 1e-6):
+            raise InputError(
+                f"The errors of {self} must be one column with mean 0 and variance 1. Wrap a SciPy law in "
+                "lof.laws.standardized."
+            )
+        return values
+
+
+@vectorised
+def _gaussian_sums(y: Array, mean: Array, variance: Array, by_mean: Array, by_variance: Array) -> Evaluation:
+    """The average of η², and the criterion's gradient and information matrix."""
+    k, n = by_variance.shape
+    weights, pulls = np.empty((2, n)), np.empty((2, n))
+    squares = 0.0
+    for t in range(n):
+        inverse, error = 1 / variance[t], y[t] - mean[t]
+        squares += error * error * inverse
+        weights[0, t], pulls[0, t] = inverse, -error * inverse
+        weights[1, t], pulls[1, t] = inverse * inverse / 2, (1 - error * error * inverse) * inverse / 2
+    gradient, information = np.zeros(k), np.zeros((k, k))
+    for part in range(2):
+        rows, weight, pull = by_variance if part else by_mean, weights[part], pulls[part]
+        for i in range(len(rows)):
+            total = 0.0
+            for t in range(n):
+                total += pull[t] * rows[i, t]
+            gradient[i] += total / n
+            for j in range(i + 1):
+                total = 0.0
+                for t in range(n):
+                    total += weight[t] * rows[i, t] * rows[j, t]
+                information[i, j] += total / n
+                information[j, i] = information[i, j]
+    return squares / n, gradient, information
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LocationScaleFit(Fit):
+    """A Gaussian quasi-likelihood fit: `resid` and `marks` are both η = (y − m)/√h, and `gradient` is ṁ/√h."""
+
+    model: LocationScaleModel
+
+    @property
+    def estimator(self) -> str:
+        return "Gaussian quasi-likelihood"
+
+    @cached_property
+    def _moments(self) -> tuple[Array, ...]:
+        mean, variance, by_mean, by_variance = self.model.moment_function(self.sample)(self.theta)
+        padded = np.zeros(by_variance.shape)
+        padded[: len(by_mean)] = by_mean
+        free = self.parameters.free
+        return tuple(map(frozen, (mean, variance, padded[free].T, by_variance[free].T)))
+
+    @property
+    def fitted(self) -> Array:
+        return self._moments[0]
+
+    @property
+    def variance(self) -> Array:
+        """The conditional variance of each observation."""
+        return self._moments[1]
+
+    @property
+    def resid(self) -> Array:
+        return (self.observed - self.fitted) / np.sqrt(self.variance)
+
+    @property
+    def marks(self) -> Array:
+        return self.resid
+
+    @property
+    def gradient(self) -> Array:
+        return self._moments[2] / np.sqrt(self.variance)[:, None]
+
+    @property
+    def variance_gradient(self) -> Array:
+        """ḣ/h: the gradient of the marks η² − 1."""
+        return self._moments[3] / self.variance[:, None]
+
+    @property
+    def loglik(self) -> float:
+        return -float(np.sum(self.resid**2 + np.log(2 * np.pi * self.variance))) / 2
+
+    @property
+    def scores(self) -> Array:
+        resid = self.resid[:, None]
+        return resid * self.gradient + (resid**2 - 1) / 2 * self.variance_gradient
+
+    @cached_property
+    def information(self) -> Array:
+        first, second = self.gradient, self.variance_gradient
+        return frozen((first.T @ first + second.T @ second / 2) / self.nobs)
+
+    def two_moments(self) -> TwoMoments:
+        resid, scale = self.resid, np.sqrt(self.variance)
+        return TwoMoments(
+            np.column_stack([resid, resid**2 - 1]),
+            np.stack([self.gradient, self.variance_gradient], axis=1),
+            np.column_stack([scale, self.variance]),
+            self.influence,
+            ((0,), (0, 0)),
+        )
+
+    def resample(self, rng: np.random.Generator, count: int) -> Array:
+        pool = (self.resid - self.resid.mean()) / self.resid.std()
+        burn = BURN if self.model.memory is None else 0  # a short memory starts well from the sample mean
+        errors = pool[rng.integers(self.nobs, size=(count, burn + len(self.sample)))]
+        return self.model.paths(self.theta, errors, self.sample.y.mean())[:, burn:]
+
+    def _state(self) -> Index:
+        return self.index("variance" if np.ptp(self.variance) else "fitted")
+
+    def index(self, choice: Any = None) -> Index:
+        if isinstance(choice, str) and choice == "variance":
+            return Index(self.variance, f"fitted variance of {self.sample.names[0]}")
+        return super().index(choice)
