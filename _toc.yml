@@ -32,10 +32,15 @@ parts:
   - caption: V. Practice
     numbered: 2
     chapters:
+      - file: book/practice/check
       - file: book/practice/cases
+      - file: book/practice/tables
+      - file: book/practice/your-own
   - caption: Reference
     chapters:
+      - file: book/reference/which-test
       - file: book/reference/api
+      - file: book/reference/command-line
       - file: book/reference/speed
       - file: book/reference/differences
       - file: book/reference/glossary

@@ -14,6 +14,8 @@ MAY_IMPORT = {
     "data": set(),
     "models": {"processes"},
     "procedures": {"laws", "processes", "models"},
+    "commands": {"data", "display", "laws", "models", "procedures", "studies"},
+    "studies": {"data", "laws", "models", "procedures"},
     "display": {"laws", "processes", "models", "procedures"},
 }
 PACKAGE = ROOT / "src" / "lackoffit"

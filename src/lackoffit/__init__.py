@@ -8,6 +8,8 @@ True
 
 from lackoffit import laws
 from lackoffit.data import datasets
+from lackoffit.data.reading import read_series
+from lackoffit.data.trades import durations
 from lackoffit.errors import (
     BoundaryWarning,
     ConvergenceWarning,
@@ -15,6 +17,7 @@ from lackoffit.errors import (
     IdentificationWarning,
     InputError,
     LackOfFitWarning,
+    ReadingWarning,
     ResamplingWarning,
     StationarityWarning,
     UnsupportedError,
@@ -37,15 +40,18 @@ from lackoffit.models import (
     Model,
     SingleIndexMEM,
     as_fit,
+    parse_model,
 )
 from lackoffit.models.minimum_distance import minimum_distance_fit
+from lackoffit.procedures.check import check
+from lackoffit.procedures.compare import compare
 from lackoffit.procedures.joint import joint_test
 from lackoffit.procedures.kernel import kernel_test
 from lackoffit.procedures.lagrange import lm_test
 from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.minimum_distance import minimum_distance_test
 from lackoffit.procedures.moment import moment_test
-from lackoffit.procedures.result import Process, Result
+from lackoffit.procedures.result import Finding, Process, Result
 from lackoffit.procedures.transform import transform_test
 
 __version__ = "0.1.0"
@@ -65,6 +71,7 @@ __all__ = [
     "Diffusion",
     "ExpAR",
     "ExplosiveError",
+    "Finding",
     "Fit",
     "IdentificationWarning",
     "InputError",
@@ -73,13 +80,17 @@ __all__ = [
     "LogACD",
     "Model",
     "Process",
+    "ReadingWarning",
     "ResamplingWarning",
     "Result",
     "SingleIndexMEM",
     "StationarityWarning",
     "UnsupportedError",
     "as_fit",
+    "check",
+    "compare",
     "datasets",
+    "durations",
     "joint_test",
     "kernel_test",
     "laws",
@@ -88,5 +99,7 @@ __all__ = [
     "minimum_distance_fit",
     "minimum_distance_test",
     "moment_test",
+    "parse_model",
+    "read_series",
     "transform_test",
 ]

@@ -32,6 +32,10 @@ class IdentificationWarning(LackOfFitWarning):
     """The data cannot tell some parameters apart."""
 
 
+class ReadingWarning(LackOfFitWarning):
+    """A file had gaps, or was read in a way that its user should know of."""
+
+
 class ResamplingWarning(LackOfFitWarning):
     """Some bootstrap replicates failed."""
 

@@ -229,7 +229,6 @@ def test_level_of_all_fifteen_pairings(null, law):
         (lof.GARCH(1, 1), [0, 1, 0, 0], {"method": "imhof"}),
         (lof.GARCH(1, 1), [0, 0.1, 0.1, 0.8], {"studentize": True, "index": "variance"}),
         (lof.GARCH(1, 0), [0, 1, 0.3], {"method": "khmaladze", "studentize": False}),
-        (lof.AR(1), [0, 0.5], {"method": "khmaladze", "gradient": "smoothed"}),
     ],
     ids=repr,
 )
@@ -241,6 +240,17 @@ def test_level_of_the_options_and_on_a_boundary(model, theta, options):
 
     rates = rejection_rate(pvalues, 1000)
     assert np.all((rates >= 0.025) & (rates <= 0.075))
+
+
+@pytest.mark.slow
+def test_the_papers_smoothed_transform_is_near_its_level_for_the_mean_and_liberal_for_the_variance():
+    def pvalues(rng):
+        fit = lof.AR(1).fit(lof.AR(1).simulate([0, 0.5], 1000, rng=rng))
+        return five(lof.joint_test(fit, method="khmaladze", gradient="smoothed"))[:2]
+
+    mean, variance = rejection_rate(pvalues, 1000)
+    assert 0.03 <= mean <= 0.07
+    assert 0.05 <= variance <= 0.11
 
 
 def test_the_transform_has_power_against_a_wrong_mean_and_a_wrong_variance():

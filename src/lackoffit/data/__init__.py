@@ -1,1 +1,1 @@
-"""Real series."""
+"""Real series: bundled, read from files, or made from trades."""

@@ -39,7 +39,7 @@ def _draw(process: Process, ax: Any, height: Any, level: float, alone: bool) -> 
     name = process.label.partition(" of ")[0] if alone else None
     if np.ndim(height):
         ax.fill_between(x, -height, height, **band)
-        ax.plot(x, y, color=COLOURS.blue, lw=1.4, label=name)
+        ax.plot(x, y, color=COLOURS.blue, lw=1.4, marker="o" if len(x) < 20 else "", ms=3, label=name)
     elif process.bars:
         ax.axhspan(-height, height, **band)
         ax.bar(x, y, width=0.5, color=COLOURS.blue, label=name)
@@ -49,7 +49,7 @@ def _draw(process: Process, ax: Any, height: Any, level: float, alone: bool) -> 
         ax.step(x, y, where="post", color=COLOURS.blue, lw=1.2, label=name)
     ax.axhline(0, color=COLOURS.grey, lw=0.6)
     if (outside := np.abs(y) > height).any():
-        size = 3 if len(x) > 100 else 6
+        size = 3 if len(x) > 100 else 6 if len(x) > 20 else 10
         ax.plot(x[outside], y[outside], ".", color=COLOURS.red, ms=size, label="outside the band")
     # A series' name is the user's text, and must not be read as mathematics.
     ax.set_xlabel(textwrap.fill(process.index_label, 80 if alone else 38), parse_math=False)

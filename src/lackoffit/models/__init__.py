@@ -12,6 +12,7 @@ from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel
 from lackoffit.models.mem import MEM
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
 from lackoffit.models.narx import NARX
+from lackoffit.models.parsing import parse_model
 from lackoffit.models.single_index import SingleIndexMEM
 from lackoffit.models.transition import STAR, ExpAR
 from lackoffit.models.two_functions import LocationScale
@@ -40,4 +41,5 @@ __all__ = [
     "MultiplicativeModel",
     "SingleIndexMEM",
     "as_fit",
+    "parse_model",
 ]

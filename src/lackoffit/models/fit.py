@@ -158,12 +158,12 @@ class Fit(ABC):
     def regressors(self, lags: int | None = None) -> Regressors:
         """What the model reads from the past, or the last `lags` values."""
         if lags is None and (self.model.memory is None or self.model.known is not None):
-            indices = [self.index()] if self.model.known else [self.index(1), self._state()]
+            indices = [self.index()] if self.model.known else [self.index(1), self.state()]
             n = len(indices[0].values)
             return Regressors(np.column_stack([i.values[-n:] for i in indices]), tuple(i.label for i in indices))
         return lag_regressors(self.sample, self.nobs, lags or self.model.memory or 1)
 
-    def _state(self) -> Index:
+    def state(self) -> Index:
         """The number in which a recursive model sums up the past."""
         return self.index("fitted")
 

@@ -160,7 +160,7 @@ class LocationScaleFit(Fit):
         errors = pool[rng.integers(self.nobs, size=(count, burn + len(self.sample)))]
         return self.model.paths(self.theta, errors, self.sample.y.mean())[:, burn:]
 
-    def _state(self) -> Index:
+    def state(self) -> Index:
         return self.index("variance" if np.ptp(self.variance) else "fitted")
 
     def index(self, choice: Any = None) -> Index:

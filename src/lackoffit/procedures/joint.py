@@ -71,11 +71,12 @@ def joint_test(
         Use the marks :math:`\eta_t` and :math:`\eta_t^2-1`, so that turbulent spells do not outweigh calm
         ones. The default is False, as in the paper, except for the transform with the observed gradient.
     independent : bool
-        Treat S₁ and S₂ as independent wherever the paper does. That is right only if the errors have a
-        zero third moment. By default their joint law is estimated.
+        Treat S₁ and S₂ as independent wherever the paper does. That needs errors with a zero third
+        moment, and even then estimation can link the two. By default their joint law is estimated.
     gradient : {"observed", "smoothed"}
         For the transform. "observed" needs no smoothing, and assumes that the kurtosis of the errors is
-        constant. "smoothed" is the paper's form, with a Gaussian kernel.
+        constant. "smoothed" is the paper's form, with a Gaussian kernel; its level depends on the bandwidth.
+        Either loses most of its power against an asymmetric GARCH variance if the mean is estimated.
     smoothing : float, optional
         That kernel's bandwidth, in standard deviations of the index. The default is 1.06·n^(−1/5).
     n_resamples, rng, workers, progress
@@ -146,8 +147,25 @@ def joint_test(
         fit=fit,
         statistics=outcomes,
         details=details,
-        notes=tuple(fit_notes(fit)),
+        notes=(*fit_notes(fit), *_cautions(moments, outcomes, method, independent, n_resamples)),
     )
+
+
+def _cautions(
+    moments: TwoMoments, outcomes: dict[str, Outcome], method: str, independent: bool, draws: int
+) -> list[str]:
+    notes, squares = [], np.sort((moments.marks[:, -1] * moments.scale[:, -1]) ** 2)
+    if len(squares) >= 100 and (share := squares[-2:].sum() / squares.sum()) > 0.8:
+        notes.append(
+            f"Two observations carry {share:.0%} of the variance marks' squares, so that test has little power."
+        )
+    if method == "khmaladze" and outcomes["variance"].pvalue < 0.01:
+        notes.append(
+            "The transform of the mean relies on the variance, which is rejected. Distrust the mean's p-value."
+        )
+    if method == "multiplier" and independent and draws < 199:
+        notes.append("With so few draws one small p-value cannot make Fisher's statistic large. Raise n_resamples.")
+    return notes
 
 
 def _marked(moments: TwoMoments, along: Index) -> Marked:

@@ -30,6 +30,32 @@ class Outcome(NamedTuple):
     pvalue: float
 
 
+class Finding(NamedTuple):
+    """One way in which a model is wrong.
+
+    The range was chosen because it looks worst, so its size overstates the fault a little in a short series.
+    """
+
+    #: "mean", "variance" or, for a vector series, "covariance".
+    moment: str
+    #: What the fault shows along.
+    along: str
+    #: The lower end of the range of that index in which it shows.
+    low: float
+    #: The upper end.
+    high: float
+    #: Whether the model's moment is "too low" or "too high" there.
+    direction: str
+    #: The mean mark there: a share of the model's value, or for an additive mean, standard deviations.
+    size: float
+    #: The p-value of this finding, allowing for the search among all the indices.
+    pvalue: float
+    #: The finding in words.
+    text: str
+    #: What to try next.
+    advice: str
+
+
 @dataclass(frozen=True, eq=False)
 class Process:
     """The curve behind a statistic: `values` at the increasing points `index`."""
@@ -84,6 +110,8 @@ class Result:
     n_failed: int = 0
     #: For a test that computes several statistics at once: each, with its p-value, by name.
     statistics: Mapping[str, Outcome] = field(default_factory=dict)
+    #: For `check`: the ways in which a rejected model is wrong, the strongest first.
+    findings: tuple[Finding, ...] = ()
     #: Settings and by-products of the test, by name.
     details: Mapping[str, Any] = field(default_factory=dict)
     #: Anything that limits how far the result can be trusted.
@@ -93,6 +121,13 @@ class Result:
     def process(self) -> Process:
         """The first curve, which for most tests is the only one."""
         return self.processes[0]
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion at the 5 % level, in one sentence."""
+        if self.pvalue <= 0.05:
+            return f"{self.fit.model} is rejected at the 5 % level (p = {self.pvalue:.2g})."
+        return f"{self.fit.model} is not rejected (p = {self.pvalue:.2g}), which does not prove it right."
 
     @property
     def null_distribution(self) -> Array | None:
@@ -134,6 +169,7 @@ class Result:
             "monte_carlo_error": self.monte_carlo_error,
             "n_failed": self.n_failed,
             "statistics": {name: outcome._asdict() for name, outcome in self.statistics.items()},
+            "findings": [finding._asdict() for finding in self.findings],
             "details": _plain(self.details),
             "notes": list(self.notes),
         }
@@ -151,6 +187,10 @@ class Result:
             ("Observations", f"{self.nobs:,}"),
         ]
         facts += [(key.replace("_", " ").capitalize(), _shown(value)) for key, value in self.details.items()]
+        for number, finding in enumerate(self.findings, 1):
+            facts.append((f"Finding {number}", f"{finding.text} (p = {finding.pvalue:.2g})"))
+            if finding.advice not in (earlier.advice for earlier in self.findings[: number - 1]):
+                facts.append(("  What to try", finding.advice))
         table = [[name, f"{each.statistic:.4g}", f"{each.pvalue:.4g}"] for name, each in self.statistics.items()]
         return Card.of(self.name, facts, [["", "statistic", "p-value"], *table] if table else [], self.notes)
 

@@ -1,0 +1,1 @@
+"""The subcommands of `lackoffit`. Each file gives `describe(parser)` and `run(options)`."""

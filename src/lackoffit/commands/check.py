@@ -1,0 +1,152 @@
+"""Fit models to a column of a file, and say whether and where they fail."""
+
+import argparse
+import inspect
+import json
+import re
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import lackoffit as lof
+from lackoffit._files import write_whole
+from lackoffit.errors import InputError
+
+TESTS: dict[str, Callable[..., lof.Result]] = {
+    "check": lof.check,
+    "transform": lof.transform_test,
+    "minimum-distance": lof.minimum_distance_test,
+    "kernel": lof.kernel_test,
+    "joint": lof.joint_test,
+    "ljung-box": lof.ljung_box_test,
+    "lm": lof.lm_test,
+    "moment": lof.moment_test,
+}
+READING = ("sheet", "dayfirst", "decimal", "separator", "encoding", "missing")
+
+
+def describe(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments."""
+    add = parser.add_argument
+    add("file", type=Path, help="a text, Excel, Stata or Parquet file")
+    add("--model", required=True, action="extend", nargs="+", help='one or more models, such as "garch(1,1)"')
+    add("--column", help="the column's name, or its position counting from 1")
+    add("--test", choices=TESTS, default="check", help="the test to run (default: check)")
+    add("--seed", type=int, default=0, help="the seed of the resampling (default: 0)")
+    add("--resamples", type=int, default=999, metavar="B", help="how many resamples (default: 999)")
+
+    group = parser.add_argument_group("the series")
+    group.add_argument("--start", metavar="DATE", help="the first date to use, such as 2020, 2020-03 or 2020-03-15")
+    group.add_argument("--end", metavar="DATE", help="the last date to use")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--log-returns", action="store_true", help="model 100 times the change in the logarithm")
+    add("--differences", action="store_true", help="model the change from one value to the next")
+    add("--durations", action="store_true", help="model the waits between the rows' times, less the daily pattern")
+    group.add_argument("--hours", nargs=2, metavar=("OPEN", "CLOSE"), help="for --durations, such as 10:00 18:25")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON in place of text")
+    add("--html", type=Path, metavar="FILE", help="also write a self-contained report with figures")
+
+    group = parser.add_argument_group("reading, where the file leaves something open")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--day-first", dest="dayfirst", action="store_const", const=True, help="01/02/2024 is in February")
+    add("--month-first", dest="dayfirst", action="store_const", const=False, help="01/02/2024 is in January")
+    add = group.add_argument
+    add("--sheet", help="the sheet of a workbook")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--separator", help="one character, tab or space")
+    add("--encoding", help="such as cp1251")
+    add("--missing", action="append", default=[], metavar="MARK", help="one more mark for a missing value")
+
+
+def run(options: argparse.Namespace) -> None:
+    """Read, fit, test and report. Nothing is printed or written unless every step succeeds."""
+    models = [lof.parse_model(text) for text in options.model]
+    _check_report_path(options.html, options.file)
+    test = TESTS[options.test]
+    is_random = "rng" in inspect.signature(test).parameters
+    settings = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lof.LackOfFitWarning)  # each of these is also a note, and is printed as one
+        series = lof.read_series(options.file, options.column, **{name: getattr(options, name) for name in READING})
+        notes, n_missing = list(series.attrs["notes"]), series.attrs["n_missing"]
+        series = _prepared(_between(series, options.start, options.end), options)
+        results = [test(model.fit(series), **settings) for model in models]
+
+    if options.html:
+        import matplotlib
+
+        matplotlib.use("agg")
+        from lackoffit.display.report import report
+
+        write_whole(options.html, report(series, results, options.file.name, notes))
+    first, last = (str(time).removesuffix(" 00:00:00") for time in series.index[[0, -1]])
+    if options.json:
+        data = {"name": series.name, "length": len(series), "first": first, "last": last, "n_missing": n_missing}
+        entries = [_entry(result) for result in results]
+        whole = entries[0] | {"series": data | {"notes": notes}, "seed": options.seed, "models": entries}
+        print(json.dumps(whole, indent=2, allow_nan=False))
+        return
+    lines = [
+        f"{series.name or 'The series'}: {len(series):,} values, from {first} to {last}.",
+        *(f"Note: {n}" for n in notes),
+    ]
+    lines += [f"\n{result.fit}\n\n{result}" for result in results]
+    lines += ["", *(result.verdict for result in results)]
+    print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", "\n".join(lines)))  # a file's text must not drive the terminal
+
+
+def _entry(result: lof.Result) -> dict[str, Any]:
+    fit = result.fit
+    return result.to_dict() | {"model": repr(fit.model), "params": fit.params.to_dict(), "loglik": fit.loglik}
+
+
+def _check_report_path(report: Path | None, data: Path) -> None:
+    if report is None:
+        return
+    if not report.resolve().parent.is_dir():
+        raise InputError(f"The folder {report.parent} does not exist. Create it, or give --html another place.")
+    if report.is_file() and report.stat().st_size:
+        with report.open("rb") as file:
+            is_page = re.search(rb"(?i)<!doctype html|<html", file.read(2000))
+        if (data.exists() and report.samefile(data)) or not (is_page or report.suffix.lower() in (".html", ".htm")):
+            raise InputError(f"--html would overwrite {report}, which is not a report. Give it another name.")
+
+
+def _between(series: pd.Series, start: str | None, end: str | None) -> pd.Series:
+    if start is None and end is None:
+        return series
+    if isinstance(series.index, pd.RangeIndex) or series.index[0] == 0:
+        raise InputError("--start and --end need a column of dates or years, and the file has none.")
+    dated = isinstance(series.index, pd.DatetimeIndex)
+    try:
+        if dated and not all(re.match(r"\d{4}(?:$|[-Q])", text) for text in (start, end) if text):
+            raise ValueError
+        chosen = series.loc[slice(*(text if dated or text is None else float(text) for text in (start, end)))]
+    except (ValueError, TypeError, KeyError):
+        raise InputError(
+            f"Write --start and --end as {'2020, 2020-03 or 2020-03-15' if dated else 'numbers'}."
+        ) from None
+    if chosen.empty:
+        raise InputError(
+            f"No value lies between --start and --end: the file runs from {series.index[0]} to {series.index[-1]}."
+        )
+    return chosen
+
+
+def _prepared(series: pd.Series, options: argparse.Namespace) -> pd.Series:
+    name = series.name or "the series"
+    if options.hours and not options.durations:
+        raise InputError("--hours has no effect without --durations.")
+    if options.durations:
+        return lof.durations(series.index, hours=options.hours)["adjusted"].rename("adjusted duration")
+    if options.log_returns:
+        if (series <= 0).any():
+            raise InputError(f"--log-returns needs positive values, but there is {series.min():g}. Use --differences.")
+        return (100 * np.log(series).diff()).iloc[1:].rename(f"log return of {name}")
+    return series.diff().iloc[1:].rename(f"change of {name}") if options.differences else series

@@ -1,0 +1,57 @@
+"""A self-contained HTML report of some results."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.figure import Figure
+
+from lackoffit._card import Card
+from lackoffit.display.style import STYLE
+from lackoffit.procedures.result import Result
+
+PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+body {{font: 16px/1.5 system-ui, sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; color: #222}}
+img {{max-width: 100%}} h2 {{margin-top: 2em; border-bottom: 1px solid #ccc}} .lof-card {{overflow-x: auto}}
+th, td {{padding: .15em 1.2em .15em 0; vertical-align: top}} th {{white-space: nowrap}}
+</style></head><body><h1>{title}</h1>
+{body}
+</body></html>
+"""
+
+
+def report(series: pd.Series, results: Sequence[Result], source: str, notes: Sequence[str]) -> str:
+    """The page, with its figures inside it. It runs no script and loads nothing."""
+    name = str(series.name or "the series")
+    facts = [("File", source), ("Series", name), ("Values", f"{len(series):,}")]
+    facts += [("Verdict" if i == 0 else "", result.verdict) for i, result in enumerate(results)]
+    with plt.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in another script still reads well in the text
+        figure, ax = plt.subplots(figsize=(7.2, 2.4))
+        ax.plot(series.index, series.to_numpy(), lw=0.5)
+        ax.set_xlabel("time")
+        ax.set_ylabel(name, parse_math=False)
+        parts = [Card.of("Summary", facts, [], notes)._repr_html_(), _picture(figure, f"{name} against time")]
+        for result in results:
+            axes = result.plot()
+            figure = (axes if hasattr(axes, "figure") else axes[0]).figure
+            along = "; ".join(process.index_label for process in result.processes[:6])
+            parts += [f"<h2>{html.escape(str(result.fit.model))}</h2>", result._repr_html_()]
+            parts += [_picture(figure, f"The marks along: {along}"), result.fit._repr_html_()]
+    return PAGE.format(title=html.escape(f"Lack-of-fit report: {name}"), body="\n".join(parts))
+
+
+def _picture(figure: Figure, alt: str) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png")
+    plt.close(figure)
+    data = base64.b64encode(buffer.getvalue()).decode()
+    return f'<p><img alt="{html.escape(alt)}" src="data:image/png;base64,{data}"></p>'

@@ -1,0 +1,5 @@
+"""One test along many indices, and the words that say what it found."""
+
+from lackoffit.procedures.check.test import check
+
+__all__ = ["check"]

@@ -1,0 +1,112 @@
+"""The one test to run when in doubt."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lackoffit._arguments import one_of
+from lackoffit._types import Array, Seed
+from lackoffit.errors import ExplosiveError
+from lackoffit.models import Fit, as_fit
+from lackoffit.procedures.check.diagnosis import diagnose
+from lackoffit.procedures.check.evidence import Evidence, summarise
+from lackoffit.procedures.fits import fit_notes
+from lackoffit.procedures.resampling import Resampler, one_blas_thread
+from lackoffit.procedures.result import Result
+
+# Up to this many observations the default is the bootstrap.
+SMALL = 3000
+
+
+def check(
+    fit: Any,
+    *,
+    method: str = "auto",
+    n_resamples: int = 999,
+    rng: Seed = None,
+    workers: int = -1,
+    progress: bool = True,
+) -> Result:
+    r"""Test any model along many indices at once, and say where it fails.
+
+    It looks at the mean, and at the variance if the model has one (least squares counts as a constant
+    variance). The indices are the last two values and residuals, their agreement, recent averages of the
+    residuals and of their size, the residuals up to 12 steps back, the fitted mean or variance, any inputs,
+    and time. The statistic is
+
+    .. math:: T = \ln\sum_j \pi_j\,\text{LR}_j,
+
+    a weighted average of likelihood ratios for smooth faults along each. One p-value covers the whole
+    search. The method is ours, not one of the papers', and rests on simulation. Chapter 12 derives it.
+
+    Parameters
+    ----------
+    fit : Fit, or a fit that `as_fit` accepts
+    method : {"auto", "bootstrap", "normal"}
+        Simulate the fitted model from its resampled residuals and refit it, or draw from the estimated
+        limit law, which costs nothing more for a long series. "auto" takes the bootstrap for up to 3,000
+        observations, unless the fitted model cannot be simulated.
+    n_resamples, rng, workers, progress
+        As in `minimum_distance_test`.
+
+    Returns
+    -------
+    Result
+        If the model is rejected at 5 %, `findings` says which moment is wrong, along what, where, in which
+        direction, by how much, and what to try. `plot` shows the mean mark along those indices.
+
+    Examples
+    --------
+    >>> import lackoffit as lof
+    >>> result = lof.check(lof.GARCH(1, 1).fit(lof.datasets.sp500_returns()), rng=0)
+    >>> result.pvalue, "too little variance after falls" in str(result.findings)
+    (0.001, True)
+    """
+    fit = as_fit(fit)
+    resampler, notes = Resampler(n_resamples, rng, workers, progress), fit_notes(fit)
+    bootstrap = one_of("method", method, ("auto", "bootstrap", "normal")) == "bootstrap"
+    if bootstrap or (method == "auto" and fit.nobs <= SMALL):
+        try:
+            fit.require_stable(simulating=True)
+            bootstrap = True
+        except ExplosiveError:
+            if bootstrap:
+                raise
+            notes.append("The fitted model is explosive, so the limit law was used, and may be a poor guide.")
+
+    evidence = Evidence(fit)
+    with one_blas_thread():
+        scores = evidence.scores()
+    statistic = float(summarise(scores)[0, 0])
+    if bootstrap:
+        replicates = resampler.run(partial(_refitted, fit), 4 * fit.marks.size, threads=False)
+    else:
+        replicates = resampler.run(partial(_normal, evidence), scores.size, threads=True)
+    pvalue = replicates.law().sf(statistic)
+    findings, processes = diagnose(evidence, scores[0], replicates.law(1), rejected=pvalue <= 0.05)
+    moment = "mean and variance" if len(evidence.moments.series) > 1 else "mean"
+    return Result(
+        name="Check along many indices",
+        statistic=statistic,
+        pvalue=pvalue,
+        hypothesis=f"{fit.model} gives the conditional {moment} of {', '.join(fit.sample.names)}.",
+        nobs=fit.nobs,
+        calibration=f"{'model-based bootstrap' if bootstrap else 'estimated limit law'}, {n_resamples:,} draws",
+        law=replicates.law(),
+        processes=processes,
+        fit=fit,
+        n_failed=replicates.failed,
+        findings=findings,
+        details={"indices": len(evidence.looks)},
+        notes=(*notes, *replicates.notes(statistic)),
+    )
+
+
+def _refitted(fit: Fit, rng: np.random.Generator, count: int) -> Array:
+    refits = map(fit.refit, fit.samples(rng, count))
+    return np.array([[np.nan] * 2 if refit is None else summarise(Evidence(refit).scores())[0] for refit in refits])
+
+
+def _normal(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:
+    return summarise(evidence.scores(evidence.normal_draws(rng, count)))
