@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: book test lab lint simulations bench clean
+.PHONY: book test lab pdf lint simulations bench clean
 
 book: $(VENV)/.installed  ## Run every chapter and build _build/html
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -13,17 +13,21 @@ test: $(VENV)/.installed  ## Unit tests, docstring examples and every chapter
 lab: $(VENV)/.lab  ## Open the chapters as live notebooks
 	$(BIN)/jupyter-lab --LabApp.app_settings_dir=book/_lab book/start/tour.md --ServerApp.root_dir=book
 
+pdf: book  ## The whole book as _build/lackoffit.pdf; needs Chromium
+	$(BIN)/python book/_tools/pdf.py
+
 lint: $(VENV)/.installed
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check src tests benchmarks
+	$(BIN)/ruff format --check src tests benchmarks book/_tools
 	$(BIN)/mypy
 
 simulations: $(VENV)/.installed  ## The long studies of level and power
 	$(BIN)/pytest -n auto -m slow -rP tests
 
-bench: $(VENV)/.installed  ## Speed, as ratios within one run
+bench: $(VENV)/.installed  ## Speed, as ratios within one run; then growth and memory
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python -m benchmarks
-	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.growth
 
 clean:
 	rm -rf _build

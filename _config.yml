@@ -21,6 +21,8 @@ launch_buttons:
   binderhub_url: ""
 
 sphinx:
+  local_extensions:
+    book_setup: book/_tools
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

@@ -6,6 +6,7 @@ parts:
       - file: book/start/tour
       - file: book/start/reading
       - file: book/start/notation
+      - file: book/start/lecturers
   - caption: I. Foundations
     numbered: 2
     chapters:
@@ -43,5 +44,6 @@ parts:
       - file: book/reference/command-line
       - file: book/reference/speed
       - file: book/reference/differences
+      - file: book/reference/contributing
       - file: book/reference/glossary
       - file: book/reference/bibliography

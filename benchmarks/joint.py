@@ -21,7 +21,7 @@ def comparisons() -> Iterator[Comparison]:
         "`arch`",
         lambda: lof.GARCH(1, 1).fit(returns),
         lambda: arch_fit(returns),
-        limit=1 / 5,
+        limit=1 / 10,
         rounds=25,
     )
     short = lof.GARCH(1, 1).fit(returns[:5000])
@@ -30,7 +30,7 @@ def comparisons() -> Iterator[Comparison]:
         "drawing as many normal variables",
         lambda: lof.joint_test(short, rng=0),
         lambda: np.random.default_rng(0).standard_normal((999, 5000)),
-        limit=3,
+        limit=1.5,
     )
 
 

@@ -27,7 +27,7 @@ def dense_replicates(fit: lof.Fit) -> None:
 
 
 def comparisons() -> Iterator[Comparison]:
-    for lags, limit in [(1, 1 / 50), (3, 1 / 10)]:
+    for lags, limit in [(1, 1 / 100), (3, 1 / 10)]:
         fit = lof.AR(lags).fit(lof.AR(1).simulate([0, 0.5], 2000 + lags, rng=0))
         yield Comparison(
             f"Kernel bootstrap, AR({lags}), n = 2,000, 499 replicates",

@@ -43,6 +43,6 @@ def comparisons() -> Iterator[Comparison]:
         "a loop over `scipy.optimize.minimize`",
         lambda: lof.minimum_distance_test(fit, rng=0),
         lambda: plain_bootstrap(y, fit.theta),
-        limit=1 / 20,
+        limit=1 / 50,
         rounds=5,
     )

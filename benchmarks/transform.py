@@ -16,5 +16,5 @@ def comparisons() -> Iterator[Comparison]:
         "`np.argsort` of the series",
         lambda: lof.transform_test(fit),
         lambda: np.argsort(y),
-        limit=10,
+        limit=6,
     )

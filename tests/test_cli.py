@@ -43,7 +43,7 @@ def test_json_agrees_with_the_library_in_a_fresh_process(prices):
 def test_every_test_on_a_date_range_and_two_models(prices, test, capsys):
     models = ["ar(1)", "--model", "ar(2)"] if test == "joint" else ["acd(1,0)", "logacd(1)"]
     options = ["--start", "2008", "--end", "2009-06", "--test", test, "--resamples", "19", "--json"]
-    assert main(["check", prices, "--column", NAME, *options, "--model", *models]) == 0
+    assert main(["check", "--column", NAME, *options, "--model", *models, prices]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert (printed["series"]["first"], printed["series"]["last"], len(printed["models"])) == (
         "2008-01-02",
@@ -75,7 +75,7 @@ def test_the_report_is_self_contained_and_survives_a_failed_run(prices, tmp_path
         (["--model", "garch(99999999999,1)"], "above the limit"),
         (["--model", "ar(1)", "--column", "low", "--start", "03/04/2010"], "2020-03-15"),
         (["--model", "ar(1)", "--column", "low", "--start", "2030"], "No value lies"),
-        (["--model", "ar(1)", "--column", "low", "--seed", "-1"], "rng must be"),
+        (["--model", "ar(1)", "--column", "low", "--seed", "-1"], "--seed must be"),
         (["--model", "ar(1)", "--column", "low", "--durations"], "No duration"),
         (["--model", "ar(1)", "--log-returns", "--differences"], "not allowed with"),
         (["--model", "ar(1)", "--html", "FILE"], "would overwrite"),

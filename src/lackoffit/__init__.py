@@ -53,6 +53,7 @@ from lackoffit.procedures.minimum_distance import minimum_distance_test
 from lackoffit.procedures.moment import moment_test
 from lackoffit.procedures.result import Finding, Process, Result
 from lackoffit.procedures.transform import transform_test
+from lackoffit.studies import power_study
 
 __version__ = "0.1.0"
 
@@ -100,6 +101,7 @@ __all__ = [
     "minimum_distance_test",
     "moment_test",
     "parse_model",
+    "power_study",
     "read_series",
     "transform_test",
 ]

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Collection
 from typing import Any
 
@@ -41,3 +42,8 @@ def generator(rng: Seed) -> np.random.Generator:
         raise InputError(
             f"rng must be a non-negative whole number, a numpy.random.Generator or None, not {rng!r}."
         ) from None
+
+
+def is_quiet() -> bool:
+    """Whether the environment asks for no progress bars and no notice about compiling."""
+    return bool(os.environ.get("LACKOFFIT_QUIET"))

@@ -148,6 +148,7 @@ def test_quarters_and_months(read, text):
         ([*lines()[:9], "2023-12-28,1,234.5", *lines()[10:]], "Line 10 has 3 fields"),
         ([*lines()[:3], '2023-12-22,"1', *lines()[4:]], "quotation"),
         (lines("{d:%Y-%m-%d};1,{d:%j}", "Date;y"), "--decimal"),
+        (lines("{d:%Y-%m-%d};1.{d:%j}", "Date;y"), "--decimal"),
         ([german(line) for line in lines("{v}", "")], "one number or two"),
         ([*lines(), *lines()[1:]], "stacked"),
         (["Date,Close"], "no column of numbers"),

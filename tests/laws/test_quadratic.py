@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -78,10 +80,15 @@ def test_the_integrated_square_of_brownian_motion():
     def series(x):
         return np.sqrt(2) * special.binom(-0.5, j) @ special.erfc((4 * j + 1) / np.sqrt(8 * x))
 
-    law = lof.laws.integrated_squared_brownian
-    for x in (0.003, 0.05, 0.5, 1.657, 5):
+    quick = lof.laws.integrated_squared_brownian
+    for law, x in product([quick, form(quick.weights, df=quick.df)], (0.003, 0.05, 0.5, 1.657, 5, 8)):
         assert law.cdf(x) == pytest.approx(series(x), rel=1e-7, abs=0)
         assert law.sf(x) == pytest.approx(1 - series(x), abs=1e-12)
+
+
+def test_two_copies_add_up_to_the_time_that_brownian_motion_takes_to_leave_an_interval():
+    x = np.array([0.01, 0.3, 2, 6.9, 7.1, 30])
+    assert_allclose(lof.laws.quadratic.two_squared_brownians.sf(x), lof.laws.sup_brownian.cdf(x**-0.5), rtol=1e-9)
 
 
 @pytest.mark.parametrize("weights", [[], [0, 0], [1, np.nan], [np.inf], np.eye(2), "abc", [1j]])

@@ -80,7 +80,7 @@ def test_both_transforms_equal_their_formulas(digits):
     smoothed = lof.joint_test(fit, method="khmaladze", gradient="smoothed", smoothing=0.5, independent=True)
     assert_allclose(five(smoothed, "statistic")[:4], [*paper, sum(paper), max(paper)], rtol=1e-6)
     assert_allclose(five(lof.joint_test(fit, method="khmaladze"), "statistic")[:2], ours, rtol=1e-6)
-    assert smoothed.pvalue == pytest.approx(lof.laws.quadratic.squared_brownian_sum(2).sf(smoothed.statistic))
+    assert smoothed.pvalue == pytest.approx(lof.laws.quadratic.two_squared_brownians.sf(smoothed.statistic))
 
 
 def test_the_correlation_of_the_transformed_parts_is_that_of_their_exact_weights():

@@ -84,6 +84,7 @@ def test_mostly_failed_replicates_are_an_error():
 @pytest.mark.parametrize(("patience", "progress", "shown"), [(0, True, True), (0, False, False), (99, True, False)])
 def test_only_a_long_run_shows_progress(patience, progress, shown, monkeypatch, capsys):
     monkeypatch.setattr(resampling, "PATIENCE", patience)
+    monkeypatch.delenv("LACKOFFIT_QUIET")
     Resampler(5, 0, 1, progress).run(uniforms, 10**6, threads=True)
     assert ("replicates" in capsys.readouterr().err) == shown
 
@@ -92,9 +93,11 @@ def test_only_a_long_run_shows_progress(patience, progress, shown, monkeypatch, 
 @pytest.mark.parametrize("model", ["lof.ACD(1)", "lof.MEM(lambda z, t: t[0] + t[1] * z, [1, 0.1])"])
 def test_ctrl_c_stops_a_long_run_and_leaves_the_package_usable(model):
     code = f"""
-import signal, lackoffit as lof
+import os, signal, lackoffit as lof
 signal.signal(signal.SIGINT, signal.default_int_handler)
 fit = {model}.fit(lof.datasets.sp500_range()[:1000])
+lof.minimum_distance_test(fit, n_resamples=1)
+del os.environ["LACKOFFIT_QUIET"]
 try:
     lof.minimum_distance_test(fit, n_resamples=10**7, workers=2)
 except KeyboardInterrupt:

@@ -4,6 +4,7 @@ import argparse
 import inspect
 import json
 import re
+import textwrap
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import lackoffit as lof
+from lackoffit._arguments import whole_number
 from lackoffit._files import write_whole
 from lackoffit.errors import InputError
 
@@ -32,7 +34,7 @@ READING = ("sheet", "dayfirst", "decimal", "separator", "encoding", "missing")
 def describe(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
-    add("file", type=Path, help="a text, Excel, Stata or Parquet file")
+    add("file", type=Path, nargs="?", help="a text, Excel, Stata or Parquet file")
     add("--model", required=True, action="extend", nargs="+", help='one or more models, such as "garch(1,1)"')
     add("--column", help="the column's name, or its position counting from 1")
     add("--test", choices=TESTS, default="check", help="the test to run (default: check)")
@@ -66,8 +68,14 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Read, fit, test and report. Nothing is printed or written unless every step succeeds."""
+    if options.file is None:  # a file named after the models was taken for one of them
+        if len(options.model) < 2:
+            raise InputError("Name the file to read. See lackoffit check --help.")
+        options.file = Path(options.model.pop())
     models = [lof.parse_model(text) for text in options.model]
     _check_report_path(options.html, options.file)
+    whole_number("--seed", options.seed, 0)
+    whole_number("--resamples, for a test to be able to reject at 5 %,", options.resamples, 19)
     test = TESTS[options.test]
     is_random = "rng" in inspect.signature(test).parameters
     settings = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
@@ -79,10 +87,7 @@ def run(options: argparse.Namespace) -> None:
         results = [test(model.fit(series), **settings) for model in models]
 
     if options.html:
-        import matplotlib
-
-        matplotlib.use("agg")
-        from lackoffit.display.report import report
+        from lackoffit.display.report import report  # matplotlib loads only when it is needed
 
         write_whole(options.html, report(series, results, options.file.name, notes))
     first, last = (str(time).removesuffix(" 00:00:00") for time in series.index[[0, -1]])
@@ -94,7 +99,7 @@ def run(options: argparse.Namespace) -> None:
         return
     lines = [
         f"{series.name or 'The series'}: {len(series):,} values, from {first} to {last}.",
-        *(f"Note: {n}" for n in notes),
+        *(textwrap.fill(f"Note: {n}", 78) for n in notes),
     ]
     lines += [f"\n{result.fit}\n\n{result}" for result in results]
     lines += ["", *(result.verdict for result in results)]

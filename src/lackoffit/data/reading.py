@@ -143,14 +143,18 @@ def _is_label(table: Table, column: int, pattern: re.Pattern[str]) -> bool:
 
 def _decimal(table: Table, cells: list[str]) -> str:
     """The column's own evidence, or failing that the other columns'."""
-    if not any("," in cell for cell in cells) and table.sheet.separator in (",", " ", None):
+    alone = len(table.sheet.rows[table.body[0]]) == 1
+    if not any("," in cell for cell in cells) and (table.sheet.separator in (",", " ", None) or alone):
         return "." if not any(cell.count(".") > 1 for cell in cells) else ","
     marks = decimal_marks(cells) or decimal_marks([c for j in table.numeric for c in table.cells(j)[:2000]])
     if len(marks) == 1:
         return marks.pop()
     odd = next((cell for cell in cells if "," in cell), None) or next((cell for cell in cells if "." in cell), "")
     if not odd.strip(".") or (
-        not marks and "," not in odd and all("." in cell for cell in cells if cell[-1:].isdigit())
+        not marks
+        and "," not in odd
+        and table.sheet.separator != ";"
+        and all("." in cell for cell in cells if cell[-1:].isdigit())
     ):
         return "."
     raise InputError(

@@ -1,6 +1,7 @@
 """Figures and sliders. Importing this loads matplotlib; `import lackoffit` does not."""
 
 from lackoffit.display.slider import Slider
+from lackoffit.display.studies import power_curves, pvalue_plot
 from lackoffit.display.style import COLOURS, use_style
 
-__all__ = ["COLOURS", "Slider", "use_style"]
+__all__ = ["COLOURS", "Slider", "power_curves", "pvalue_plot", "use_style"]

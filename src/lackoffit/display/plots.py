@@ -12,14 +12,15 @@ from lackoffit.procedures.result import Process, Result
 MOST_PANELS = 6
 
 
-def plot_result(result: Result, ax: Any, level: float) -> Any:
-    """Draw each process inside its band, on as many axes as there are; return the axes."""
+def plot_result(result: Result, ax: Any, level: float, figure: Any = None) -> Any:
+    """Draw each process inside its band, on the given axes or on new ones in a figure; return the axes."""
     processes = result.processes[: MOST_PANELS if ax is None else np.size(ax)]
     heights = [process.band(level) for process in processes]
     title = f"{result.name}: statistic {result.statistic:.3g}, p = {result.pvalue:.2g}"
     if ax is None:
         rows = (len(processes) + 1) // 2
-        figure = plt.figure(figsize=(7.2, 1.0 + 2.6 * rows), layout="constrained")
+        figure = figure or plt.figure()
+        figure.set(size_inches=(7.2, 1.0 + 2.6 * rows), layout_engine="constrained")
         # With an odd number, the first panel takes a whole row.
         odd, cells = len(processes) % 2, figure.add_gridspec(rows, 2)
         axes = [figure.add_subplot(cells[0, :] if odd and not j else cells[j + odd]) for j in range(len(processes))]

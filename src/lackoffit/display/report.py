@@ -6,11 +6,12 @@ import io
 import warnings
 from collections.abc import Sequence
 
-import matplotlib.pyplot as plt
+import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
 from lackoffit._card import Card
+from lackoffit.display.plots import plot_result
 from lackoffit.display.style import STYLE
 from lackoffit.procedures.result import Result
 
@@ -33,16 +34,16 @@ def report(series: pd.Series, results: Sequence[Result], source: str, notes: Seq
     name = str(series.name or "the series")
     facts = [("File", source), ("Series", name), ("Values", f"{len(series):,}")]
     facts += [("Verdict" if i == 0 else "", result.verdict) for i, result in enumerate(results)]
-    with plt.rc_context(STYLE), warnings.catch_warnings():
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in another script still reads well in the text
-        figure, ax = plt.subplots(figsize=(7.2, 2.4))
+        figure = Figure(figsize=(7.2, 2.4))
+        ax = figure.add_subplot()
         ax.plot(series.index, series.to_numpy(), lw=0.5)
         ax.set_xlabel("time")
         ax.set_ylabel(name, parse_math=False)
         parts = [Card.of("Summary", facts, [], notes)._repr_html_(), _picture(figure, f"{name} against time")]
         for result in results:
-            axes = result.plot()
-            figure = (axes if hasattr(axes, "figure") else axes[0]).figure
+            plot_result(result, None, 0.05, figure := Figure())
             along = "; ".join(process.index_label for process in result.processes[:6])
             parts += [f"<h2>{html.escape(str(result.fit.model))}</h2>", result._repr_html_()]
             parts += [_picture(figure, f"The marks along: {along}"), result.fit._repr_html_()]
@@ -52,6 +53,5 @@ def report(series: pd.Series, results: Sequence[Result], source: str, notes: Seq
 def _picture(figure: Figure, alt: str) -> str:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png")
-    plt.close(figure)
     data = base64.b64encode(buffer.getvalue()).decode()
     return f'<p><img alt="{html.escape(alt)}" src="data:image/png;base64,{data}"></p>'

@@ -72,7 +72,7 @@ class _Maximum(Law):
     """P(either exceeds x) = p₁ + p₂ − P(both), with the exact p₁ and p₂, and P(both) from the draws."""
 
     def __init__(self, pair: Pair) -> None:
-        self.pair, self.centre, self.spread = pair, pair.total.centre, pair.total.spread
+        self.pair, self.centre, self.spread = pair, pair.first.centre, pair.first.spread
 
     def _log_tail(self, x: float) -> tuple[float, bool]:
         logs = np.array([self.pair.first.logsf(x), self.pair.second.logsf(x)])

@@ -123,16 +123,28 @@ def quadratic_form(weights: ArrayLike, *, df: ArrayLike = 1, shift: float = 0.0)
     return QuadraticForm(weights, df, shift)
 
 
-def squared_brownian_sum(copies: int) -> QuadraticForm:
+class SquaredBrownian(QuadraticForm):
     """The sum of independent copies of ∫W(u)²du over [0, 1], whose weights are 1/((j − ½)π)².
 
-    Past the 400th, each run of nearly equal weights becomes one scaled χ² with the same mean and variance.
-    That changes a probability by less than 1e-14, and the far lower tail (at 1e-19) by one part in 1e7.
+    Past the 400th, each run of nearly equal weights becomes one scaled χ² with the same mean and variance,
+    which changes a probability by less than 1e-14. Short of the far upper tail a quicker series serves: the
+    Laplace transform is a power of cosh √(2s), and can be inverted term by term.
     """
-    edges = np.append(np.arange(400.0), np.round(400 * 1.05 ** np.arange(48))) + 0.5
-    sums, squares = (-np.diff(scipy.special.zeta(s, edges), append=0) / np.pi**s for s in (2, 4))
-    df = np.where(edges < 400, 1.0, sums**2 / squares)
-    return QuadraticForm(sums / df, copies * df)
+
+    def __init__(self, copies: int) -> None:
+        edges = np.append(np.arange(400.0), np.round(400 * 1.05 ** np.arange(48))) + 0.5
+        sums, squares = (-np.diff(scipy.special.zeta(s, edges), append=0) / np.pi**s for s in (2, 4))
+        df = np.where(edges < 400, 1.0, sums**2 / squares)
+        super().__init__(np.tile(sums / df, copies), np.tile(df, copies))
+        steps = np.arange(16)
+        self._factors = 2 ** (copies / 2) * np.cumprod([1, *((-copies / 2 - steps[:-1]) / steps[1:])])
+        self._points = (4 * steps + copies) / np.sqrt(8)
+
+    def _log_tail(self, x: float) -> tuple[float, bool]:
+        if not 1e-3 < x < 7:
+            return super()._log_tail(x)
+        return float(np.log(self._factors @ scipy.special.erfc(self._points / np.sqrt(x)))), False
 
 
-integrated_squared_brownian = squared_brownian_sum(1)
+integrated_squared_brownian = SquaredBrownian(1)
+two_squared_brownians = SquaredBrownian(2)

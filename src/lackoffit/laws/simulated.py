@@ -1,5 +1,6 @@
 """Laws that are known through draws from them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,12 +38,12 @@ class GaussianSupremum:
     The draws are made on first use, from a fixed seed, so a plot is the same every time.
     """
 
-    covariance: Array
+    covariance: Array | Callable[[], Array]
     margin: float = 0.0
 
     @cached_property
     def _law(self) -> Simulated:
-        values, vectors = np.linalg.eigh(self.covariance)
+        values, vectors = np.linalg.eigh(self.covariance() if callable(self.covariance) else self.covariance)
         root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
         paths = np.random.default_rng(0).standard_normal((9999, len(values))) @ root
         return Simulated(np.abs(paths).max(axis=1) + self.margin)

@@ -12,6 +12,7 @@ from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel
 from lackoffit.models.mem import MEM
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
 from lackoffit.models.narx import NARX
+from lackoffit.models.parameters import Parameters
 from lackoffit.models.parsing import parse_model
 from lackoffit.models.single_index import SingleIndexMEM
 from lackoffit.models.transition import STAR, ExpAR
@@ -39,6 +40,7 @@ __all__ = [
     "Model",
     "MultiplicativeFit",
     "MultiplicativeModel",
+    "Parameters",
     "SingleIndexMEM",
     "as_fit",
     "parse_model",

@@ -255,7 +255,8 @@ class AdditiveFit(Fit):
         else:
             errors = np.take(pool, rng.integers(self.nobs, size=(count, BURN + len(y))), axis=0)
             paths = model.paths(self.theta, errors, y.mean(axis=0), inputs)[:, BURN:]
-        paths[~np.all(np.abs(paths - y.mean(axis=0)) < STRAY * np.ptp(y, axis=0), axis=(1, 2))] = np.nan
+        reach = np.maximum(paths.max(axis=1) - y.mean(axis=0), y.mean(axis=0) - paths.min(axis=1))
+        paths[~np.all(reach < STRAY * np.ptp(y, axis=0), axis=1)] = np.nan
         return paths.reshape(count, *self.sample.y.shape)
 
     def samples(self, rng: np.random.Generator, count: int, resample_inputs: bool = False) -> Iterator[Sample]:

@@ -82,7 +82,7 @@ class AR(AdditiveModel):
 
     def mean(self, regressors: Array, theta: Array) -> Array:
         constants, coefficients = self._split(theta)
-        return constants + np.dot(regressors, coefficients.T)
+        return constants + (regressors * coefficients.T if regressors.shape[1] == 1 else regressors @ coefficients.T)
 
     def mean_function(self, regressors: Array) -> MeanFunction:
         width = len(self.responses)
@@ -173,10 +173,13 @@ def _quick_least_squares(rows: Array, responses: int, constant: bool) -> Array:
     k = total - responses
     means, sizes, slopes = np.zeros(total), np.zeros(total), np.zeros((total, k))
     for i in range(total):
-        means[i] = rows[i].sum() / n if constant else 0.0
+        row, mean, size = rows[i], 0.0, 0.0
+        for t in range(n if constant else 0):
+            mean += row[t] / n
         for t in range(n):
-            rows[i, t] -= means[i]
-            sizes[i] += rows[i, t] ** 2
+            row[t] -= mean
+            size += row[t] ** 2
+        means[i], sizes[i] = mean, size
     for i in range(k):
         size = 0.0
         for t in range(n):

@@ -43,6 +43,9 @@ class Model(ABC, Generic[FitT]):
     #: The known function of the lags through which the model reads them, if it has one.
     known: KnownIndex | None = None
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
+
     @property
     @abstractmethod
     def names(self) -> tuple[str, ...]:

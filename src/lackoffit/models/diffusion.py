@@ -78,7 +78,7 @@ class Diffusion(LocationScaleModel):
 
     def parameters(self, sample: Sample) -> Parameters:
         x, rates = sample.y[:-1], np.diff(sample.y) / self.dt
-        drift, scale = self._drift(x), x**self.power
+        drift, scale = self._drift(x), np.abs(x) ** self.power
         if self._own:
             start = self._own.starts[0]
         else:  # weighted least squares is already the answer
@@ -89,7 +89,7 @@ class Diffusion(LocationScaleModel):
 
     def moment_function(self, sample: Sample) -> MomentFunction:
         x = sample.y[:-1]
-        drift, shape = self._drift(x), x ** (2 * self.power) * self.dt
+        drift, shape = self._drift(x), np.abs(x) ** (2 * self.power) * self.dt
 
         def moments(theta: Array) -> tuple[Array, Array, Array, Array]:
             values, derivatives = drift(theta[:-1])

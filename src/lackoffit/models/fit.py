@@ -193,7 +193,7 @@ class Fit(ABC):
 
         An estimate that stopped at its bound does not move with the data, so its column is zero.
         """
-        moving = ~self.on_boundary[self.parameters.free]
+        moving = self.moving
         influence = np.zeros((self.nobs, len(moving)))
         influence[:, moving] = self.scores[:, moving] @ inverse(self.information[moving][:, moving])[0]
         return frozen(influence)
@@ -294,6 +294,11 @@ class Fit(ABC):
         """True for each estimated parameter that lies on a bound."""
         box = self.parameters
         return box.free & ((self.theta <= box.lower) | (self.theta >= box.upper))
+
+    @property
+    def moving(self) -> Array:
+        """True for each column of the gradient whose estimate is off its bounds, and so moves with the data."""
+        return ~self.on_boundary[self.parameters.free]
 
     def _names(self, chosen: Array) -> list[str]:
         return [name for name, flag in zip(self.parameters.names, chosen, strict=True) if flag]

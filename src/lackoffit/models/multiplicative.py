@@ -48,6 +48,11 @@ class MultiplicativeModel(Model["MultiplicativeFit"]):
 
         def evaluate(theta: Array) -> Evaluation:
             psi, derivatives = mean(theta)
+            if psi.shape != y.shape or derivatives.shape != (len(theta), len(y)):  # compiled code does not check
+                raise InputError(
+                    f"The mean_function of {self} gave shapes {psi.shape} and {derivatives.shape}, not {y.shape} and "
+                    f"{(len(theta), len(y))}. Check presample, and give one row of derivatives for each parameter."
+                )
             ratio, gradient, information = _exponential_sums(y, psi, derivatives)
             value = ratio + np.log(psi).sum() / len(y) - offset
             return value if np.isfinite(value + information.trace()) else np.inf, gradient, information

@@ -77,7 +77,8 @@ def _build(name: str, arguments: str | None, options: dict[str, Any]) -> Model[A
         return MODELS[name](*(_value(value) for key, _, value in pairs if not key), **options | named)
     except TypeError:
         raise InputError(
-            f"{name}({arguments or ''}) has arguments that {name} does not take. Orders come first, then name=value."
+            f"{name}({arguments or ''}) lacks an order, or has arguments that {name} does not take."
+            " Orders come first, then name=value."
         ) from None
 
 

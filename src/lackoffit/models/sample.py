@@ -37,6 +37,8 @@ class Sample:
 
 def lag_matrix(y: Array, lags: int) -> Array:
     """Row t holds y[t + lags − 1], …, y[t]: the past of y[t + lags], the most recent value first."""
+    if lags == 1:
+        return y[:-1].reshape(len(y) - 1, -1).copy()
     return np.column_stack([y[lags - j : len(y) - j] for j in range(1, lags + 1)])
 
 

@@ -10,7 +10,7 @@ from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.laws import integrated_squared_brownian, sup_brownian
 from lackoffit.laws.joint import LEADING, Pair
-from lackoffit.laws.quadratic import QuadraticForm
+from lackoffit.laws.quadratic import QuadraticForm, two_squared_brownians
 from lackoffit.laws.simulated import GaussianSupremum, Simulated
 from lackoffit.models import Fit, as_fit
 from lackoffit.models.fit import TwoMoments
@@ -209,8 +209,10 @@ def _imhof(marked: Marked, independent: bool) -> Calibrated:
         laws.append(QuadraticForm(values[kept]))
         leading.append((vectors[:, kept] / np.sqrt(values[kept]))[:, :LEADING])
     pair = Pair(laws[0], laws[1], leading[0].T @ covariance[0, :, 1] @ leading[1])
-    calibrated = _combined(marked.statistics / marked.expected, pair, independent)
-    calibrated["sum"] = calibrated["sum"][0], pair.total  # here the paper, too, uses the joint law
+    total = pair.total  # for the sum the paper, too, uses the joint law
+    if independent:
+        pair = Pair(laws[0], laws[1], np.zeros((1, 1)))
+    calibrated = _combined(marked.statistics / marked.expected, pair, total)
     for name, value, law, size in zip(("mean", "variance"), marked.statistics, laws, marked.expected, strict=True):
         calibrated[name] = value, QuadraticForm(law.weights * size)
     return calibrated
@@ -228,20 +230,19 @@ def _khmaladze(
             points = (along.values - along.values.mean()) / (smoothing * along.values.std())
             parts.append(khmaladze.smoothed(marks * scale, gradient * scale[:, None], points, ordering))
     values = np.array([part.statistic for part in parts])
-    pair = Pair(integrated_squared_brownian, integrated_squared_brownian, khmaladze.correlation(*parts))
+    correlation = np.zeros((1, 1)) if independent else khmaladze.correlation(*parts)
+    pair = Pair(integrated_squared_brownian, integrated_squared_brownian, correlation)
     processes = tuple(
         Process(ordering.values, part.path, along.label, f"transformed {name} process", sup_brownian)
         for name, part in zip(("mean", "variance"), parts, strict=True)
     )
-    return _combined(values, pair, independent), processes
+    return _combined(values, pair, two_squared_brownians if independent else pair.total), processes
 
 
-def _combined(values: Array, pair: Pair, independent: bool) -> Calibrated:
-    if independent:
-        pair = Pair(pair.first, pair.second, np.zeros((1, 1)))
+def _combined(values: Array, pair: Pair, total: QuadraticForm) -> Calibrated:
     fisher = -2 * (pair.first.logsf(values[0]) + pair.second.logsf(values[1]))
     return {
-        "sum": (values.sum(), pair.total),
+        "sum": (values.sum(), total),
         "mean": (values[0], pair.first),
         "variance": (values[1], pair.second),
         "max": (values.max(), pair.maximum),
@@ -261,8 +262,12 @@ def _pictures(fit: Fit, moments: TwoMoments, along: Index, marked: Marked) -> tu
             one = Marked(one.marks, one.gradient, one.influence, order_by(index.values))
         ordering: Any = one.sets
         grid = quadrature(ordering, NODES)
-        law = GaussianSupremum(one.covariance(grid.nodes)[0, :, 0], grid.margin(float(np.mean(one.marks**2))))
+        law = GaussianSupremum(partial(_covariance, one, grid.nodes), grid.margin(float(np.mean(one.marks**2))))
         label = f"{'mean' if len(series) == 1 else 'variance'} process"
         label += f" of {fit.sample.names[series[0]]}" * (len(moments.series) > 2)
         processes.append(Process(ordering.values, one.paths[:, 0], index.label, label, law))
     return tuple(processes)
+
+
+def _covariance(process: Marked, nodes: Array) -> Array:
+    return process.covariance(nodes)[0, :, 0]

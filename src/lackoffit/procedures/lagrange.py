@@ -36,7 +36,9 @@ def lm_test(fit: Any, *, lags: int = 2, robust: bool = True) -> Result:
     fit = scalar_fit(fit, "lm_test")
     lags = check_lags(lags, fit)
     marks = fit.marks[lags:]
-    statistic, df, ratios = moment_statistic(marks, fit.gradient[lags:], lag_matrix(fit.resid, lags), robust)
+    statistic, df, ratios = moment_statistic(
+        marks, fit.gradient[lags:, fit.moving], lag_matrix(fit.resid, lags), robust
+    )
     return chi_squared_result(
         "Lagrange multiplier test",
         f"The last {lags} residual(s) of {fit.model} do not help to predict the next.",

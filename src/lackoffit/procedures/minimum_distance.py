@@ -114,7 +114,7 @@ def _limit_law(fit: MinimumDistanceFit) -> tuple[QuadraticForm, GaussianSupremum
     grid = quadrature(fit.ordering)
     share = fit.ordering.counts[grid.nodes] / fit.ordering.counts[-1]
     # Given that an estimate stopped at its bound, T has the law that it has when that parameter is known.
-    gamma = fit.cumulated_gradient[grid.nodes][:, ~fit.on_boundary[fit.parameters.free]]
+    gamma = fit.cumulated_gradient[grid.nodes][:, fit.moving]
     weighted = gamma.T * grid.mass
     remainder = np.eye(len(share)) - gamma @ inverse(weighted @ gamma)[0] @ weighted
     covariance = remainder @ np.minimum.outer(share, share) @ remainder.T

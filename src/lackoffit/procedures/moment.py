@@ -60,7 +60,7 @@ def moment_test(fit: Any, *, instruments: Any = None, lags: int = 2, degree: int
     if 4 * len(columns) > n:
         raise InputError(f"{len(columns)} instruments are too many for {n} observations. Use at most {n // 4}.")
     matrix = np.column_stack([column[-n:] for column in columns])
-    statistic, df, ratios = moment_statistic(fit.marks[-n:], fit.gradient[-n:], matrix, robust)
+    statistic, df, ratios = moment_statistic(fit.marks[-n:], fit.gradient[-n:, fit.moving], matrix, robust)
     return chi_squared_result(
         "Conditional-moment test",
         mean_hypothesis(fit),

@@ -12,7 +12,7 @@ import joblib
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from lackoffit._arguments import generator, whole_number
+from lackoffit._arguments import generator, is_quiet, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError, ResamplingWarning, warn
 from lackoffit.laws.simulated import Simulated
@@ -93,7 +93,7 @@ class Resampler:
                     parts.append(part)
                     if bar is not None:
                         bar.update(len(part))
-                    elif self.progress and time.perf_counter() - start > PATIENCE:
+                    elif self.progress and not is_quiet() and time.perf_counter() - start > PATIENCE:
                         bar = _progress_bar(sum(map(len, parts)), self.n_resamples)
             finally:
                 if bar is not None:

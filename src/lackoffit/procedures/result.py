@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
 class Finding(NamedTuple):
     """One way in which a model is wrong.
 
-    The range was chosen because it looks worst, so its size overstates the fault a little in a short series.
+    The range was chosen because it looks worst, so its size overstates a weak fault, sometimes by half or more.
     """
 
     #: "mean", "variance" or, for a vector series, "covariance".

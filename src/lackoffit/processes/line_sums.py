@@ -20,57 +20,73 @@ def interpolated(apply: Callable[[Array, Array], Array], x: Array, vectors: Arra
     Chebyshev nodes. Only the small matrix between the nodes is then needed. The error in a kernel value is
     below 1e-13 of the peak for the Gauss kernel with width 2, and the Cauchy kernel with width 0.8.
     """
-    boxes, centres, basis = _boxes(x, width)
+    order, edges, centres, basis = _boxes(x, width)
     if not 0 < NODES * len(centres) < len(x) / 2:
         return None
-    at_nodes = _TO_COEFFICIENTS.T @ _gather(boxes, len(centres), basis, vectors)
+    at_nodes = _TO_COEFFICIENTS.T @ _gather(order, edges, basis, vectors)
     nodes = centres[:, None] + width / 2 * _NODES
     sums = apply(nodes.reshape(-1, 1), at_nodes.reshape(nodes.size, -1))
-    return _spread(boxes, basis, _TO_COEFFICIENTS @ sums.reshape(at_nodes.shape))
+    return _spread(order, edges, basis, _TO_COEFFICIENTS @ sums.reshape(at_nodes.shape))
 
 
-@compiled
-def _boxes(x: Array, width: float) -> tuple[Array, Array, Array]:
-    """Each point's box, the centres of the occupied boxes, and the Chebyshev polynomials at each point."""
-    n, low = len(x), x.min()
-    boxes, basis = np.zeros(n, np.int64), np.empty((NODES, n))
-    if not (x.max() - low) / width < 4 * n:
-        return boxes, np.empty(0), basis
-    numbers, centres, found = np.full(int((x.max() - low) / width) + 2, -1), np.empty(n), 0
+@vectorised
+def _boxes(x: Array, width: float) -> tuple[Array, Array, Array, Array]:
+    """Sort the points into boxes by counting. Return their order, the edges and centres of the occupied boxes, and
+    the Chebyshev polynomials at the sorted points."""
+    n, low, high = len(x), x.min(), x.max()
+    order, basis = np.empty(n, np.int64), np.empty((NODES, n))
+    if not (high - low) / width < 4 * n:
+        return order, order[:0], np.empty(0), basis
+    places = (x - low) / width
+    counts = np.zeros(int(places.max()) + 1, np.int64)
+    for place in places:
+        counts[int(place)] += 1
+    occupied, ends = np.flatnonzero(counts), np.cumsum(counts)
+    edges = np.zeros(len(occupied) + 1, np.int64)
+    edges[1:] = ends[occupied]
     for t in range(n):
-        place = (x[t] - low) / width
-        box = int(place)
-        if numbers[box] < 0:
-            numbers[box], centres[found] = found, low + (box + 0.5) * width
-            found += 1
-        boxes[t], basis[0, t], basis[1, t] = numbers[box], 1.0, 2 * (place - box) - 1
+        box = int(places[t])
+        ends[box] -= 1
+        order[ends[box]], basis[1, ends[box]] = t, 2 * (places[t] - box) - 1
+    basis[0] = 1.0
     for k in range(2, NODES):
         row, first, last, before = basis[k], basis[1], basis[k - 1], basis[k - 2]
         for t in range(n):
             row[t] = 2 * first[t] * last[t] - before[t]
-    return boxes, centres[:found], basis
+    return order, edges, low + (occupied + 0.5) * width, basis
 
 
 @vectorised
-def _gather(boxes: Array, count: int, basis: Array, vectors: Array) -> Array:
-    moments = np.zeros((count, vectors.shape[1], NODES))
-    for t in range(len(boxes)):
-        for c in range(vectors.shape[1]):
-            row, weight = moments[boxes[t], c], vectors[t, c]
+def _gather(order: Array, edges: Array, basis: Array, vectors: Array) -> Array:
+    """For each box, the sums of each polynomial times each vector."""
+    moments, column = np.empty((len(edges) - 1, NODES, vectors.shape[1])), np.empty(len(order))
+    for c in range(vectors.shape[1]):
+        for i in range(len(order)):
+            column[i] = vectors[order[i], c]
+        for box in range(len(moments)):
+            weights = column[edges[box] : edges[box + 1]]
             for k in range(NODES):
-                row[k] += basis[k, t] * weight
-    return moments.transpose(0, 2, 1)
+                row, total = basis[k, edges[box] : edges[box + 1]], 0.0
+                for i in range(len(row)):
+                    total += row[i] * weights[i]
+                moments[box, k, c] = total
+    return moments
 
 
 @vectorised
-def _spread(boxes: Array, basis: Array, coefficients: Array) -> Array:
-    result = np.empty((len(boxes), coefficients.shape[2]))
-    for t in range(len(boxes)):
-        for c in range(result.shape[1]):
-            total = 0.0
+def _spread(order: Array, edges: Array, basis: Array, coefficients: Array) -> Array:
+    """Evaluate each box's polynomials at its own points."""
+    result = np.empty((len(order), coefficients.shape[2]))
+    for c in range(result.shape[1]):
+        column = np.zeros(len(order))
+        for box in range(len(coefficients)):
+            values = column[edges[box] : edges[box + 1]]
             for k in range(NODES):
-                total += basis[k, t] * coefficients[boxes[t], k, c]
-            result[t, c] = total
+                row, weight = basis[k, edges[box] : edges[box + 1]], coefficients[box, k, c]
+                for i in range(len(row)):
+                    values[i] += weight * row[i]
+        for i in range(len(order)):
+            result[order[i], c] = column[i]
     return result
 
 

@@ -1,6 +1,6 @@
 """What to try next, for each kind of fault."""
 
-from lackoffit.models import ACD, GARCH, Diffusion, Fit, MultiplicativeFit
+from lackoffit.models import ACD, EGARCH, GARCH, Diffusion, Fit, MultiplicativeFit
 
 
 def advice(fit: Fit, moment: str, kind: str, *, rising: bool, lopsided: bool) -> str:
@@ -40,7 +40,8 @@ def _for_variance(fit: Fit, kind: str, lopsided: bool) -> str:
         return "Let falls and rises act differently: try GJR(1, 1) or EGARCH(1, 1)."
     if not model.q:
         return "Give the variance a longer memory: try GARCH(1, 1)."
-    return "The variance reacts at the wrong speed or strength. Try a second lag, as in GARCH(2, 1), or EGARCH."
+    other = "" if isinstance(model, EGARCH) else ", or EGARCH"
+    return f"The variance reacts at the wrong speed or strength. Try one more lag (p={model.p + 1}){other}."
 
 
 def _for_positive_mean(fit: Fit, kind: str, rising: bool, lopsided: bool) -> str:
@@ -48,9 +49,8 @@ def _for_positive_mean(fit: Fit, kind: str, rising: bool, lopsided: bool) -> str
     if isinstance(model, ACD) and not fit.theta[1 : 1 + model.p].any() and not rising:
         return "Small values follow large ones, which ACD cannot express. Try LogACD, whose slope may be negative."
     if kind in ("last", "state", "product") or not lopsided:
-        return (
-            "The mean curves. Try the other of ACD and LogACD, SingleIndexMEM with a link, or your own form with MEM."
-        )
+        first = "LogACD, " if isinstance(model, ACD) else ""
+        return f"The mean curves. Try {first}SingleIndexMEM with a link, or your own form with MEM."
     if model.memory is not None:
         return "Give the mean more memory: try ACD(1, 1), or more lags."
     return "The mean reacts at the wrong speed. Try a second lag, as in ACD(2, 1) or LogACD(2, 1)."

@@ -1,0 +1,84 @@
+"""One replication of a study: draw a series, fit the model, run each test."""
+
+import inspect
+import warnings
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lackoffit.errors import InputError, LackOfFitWarning, UnsupportedError
+from lackoffit.procedures.resampling import one_blas_thread
+from lackoffit.procedures.result import Result
+
+# For each test that ran: its p-value, then its statistic if known, then its resampled statistics under warp speed.
+# A replication whose fit or test failed is the message of that failure.
+Outcome = dict[str, list[float]] | str
+
+
+class Task(NamedTuple):
+    """Some replications of one generator at one sample size."""
+
+    generator: str
+    n: int
+    first: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything that decides the outcome of a replication."""
+
+    generators: Mapping[str, Callable[[int, np.random.Generator], Any]]
+    fit: Callable[..., Any]
+    tests: Mapping[str, Callable[..., Any]]
+    seed: int
+    #: How many resamples each replication adds to the common pool; 0 for the full bootstrap.
+    warp: int
+
+    def run(self, task: Task) -> tuple[Task, list[Outcome]]:
+        """The task with its outcomes. Estimates on a boundary are ordinary here, so nothing warns."""
+        calls = {name: (test, self._settings(test)) for name, test in self.tests.items()}
+        with warnings.catch_warnings(), one_blas_thread():
+            warnings.simplefilter("ignore", LackOfFitWarning)
+            return task, [self._one(task, number, calls) for number in range(task.first, task.stop)]
+
+    def _settings(self, test: Callable[..., Any]) -> dict[str, Any]:
+        wanted = {"rng": None, "workers": 1, "progress": False} | ({"n_resamples": self.warp} if self.warp else {})
+        return {name: value for name, value in wanted.items() if name in inspect.signature(test).parameters}
+
+    def _rng(self, task: Task, number: int, purpose: str) -> np.random.Generator:
+        # Keyed by name, so that adding or reordering generators and tests changes no other result.
+        key = zlib.crc32(task.generator.encode()), task.n, number, zlib.crc32(purpose.encode())
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def _one(self, task: Task, number: int, calls: Mapping[str, Any]) -> Outcome:
+        outcome: dict[str, list[float]] = {}
+        try:
+            data = self.generators[task.generator](task.n, self._rng(task, number, ""))
+            fit = self.fit(*data) if isinstance(data, tuple) else self.fit(data)
+            if not getattr(fit, "converged", True):
+                return "The search for the estimate did not converge."
+            for name, (test, settings) in calls.items():
+                seeded = {"rng": self._rng(task, number, f"test {name}")} if "rng" in settings else {}
+                outcome |= self._read(name, test(fit, **settings | seeded))
+        except UnsupportedError:
+            raise
+        except InputError as error:
+            return str(error)
+        return outcome
+
+    def _read(self, name: str, result: Any) -> dict[str, list[float]]:
+        if isinstance(result, Mapping):
+            return {
+                key: row for part, each in result.items() for key, row in self._read(f"{name} {part}", each).items()
+            }
+        if isinstance(result, Result):
+            draws = result.null_distribution if self.warp else None
+            return {name: [result.pvalue, result.statistic, *([] if draws is None else draws.tolist())]}
+        pvalue = getattr(result, "pvalue", result)
+        if not isinstance(pvalue, float | int | np.floating) or not 0 <= pvalue <= 1:
+            raise UnsupportedError(f"The test {name!r} returned {result!r:.60}. Return a result or a p-value.")
+        return {name: [float(pvalue)]}
