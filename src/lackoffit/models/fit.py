@@ -13,13 +13,9 @@ from lackoffit._arguments import one_of
 from lackoffit._card import Card
 from lackoffit._types import Array
 from lackoffit.errors import (
-    BoundaryWarning,
-    ConvergenceWarning,
     ExplosiveError,
-    IdentificationWarning,
     InputError,
     LackOfFitWarning,
-    StationarityWarning,
     UnsupportedError,
     warn,
 )
@@ -27,6 +23,7 @@ from lackoffit.models.base import EXPLODED, Criterion, Model
 from lackoffit.models.index import Index, aligned, chosen_index, lag_index, rule_index
 from lackoffit.models.linear_algebra import inverse
 from lackoffit.models.parameters import Parameters
+from lackoffit.models.reporting import problems_of, summary_of
 from lackoffit.models.sample import Sample, lag_label, lag_matrix
 
 Smoother = Callable[[Array], Array]
@@ -262,7 +259,7 @@ class Fit(ABC):
         if kind == "sandwich":
             matrix = matrix @ outer @ matrix
         matrix[unknown, unknown] = np.inf
-        names = self._names(self.parameters.free)
+        names = self.parameters.named(self.parameters.free)
         return pd.DataFrame(matrix / self.nobs, index=names, columns=names)
 
     def standard_errors(self, kind: str = "sandwich") -> pd.Series:
@@ -300,40 +297,10 @@ class Fit(ABC):
         """True for each column of the gradient whose estimate is off its bounds, and so moves with the data."""
         return ~self.on_boundary[self.parameters.free]
 
-    def _names(self, chosen: Array) -> list[str]:
-        return [name for name, flag in zip(self.parameters.names, chosen, strict=True) if flag]
-
     @cached_property
     def problems(self) -> tuple[tuple[str, type[LackOfFitWarning]], ...]:
         """What a user should know before trusting this fit: each message with its warning class."""
-        if np.any(np.abs(self.observed - self.fitted).max(axis=0) <= 1e-7 * np.ptp(self.sample.y, axis=0)):
-            raise InputError(
-                f"{self.model} reproduces the series exactly, so there are no errors to test. Check that "
-                "the series is data, and not a counter, a constant or a formula."
-            )
-        found: list[tuple[str, type[LackOfFitWarning]]] = []
-        if not self.converged:
-            message = "The search for the estimate did not converge. Try another start, or a smaller model."
-            found.append((message, ConvergenceWarning))
-        if names := self._names(self.on_boundary):
-            values = self.theta[self.on_boundary]
-            edge = ", ".join(f"{name} = {value:.3g}" for name, value in zip(names, values, strict=True))
-            message = (
-                f"On the boundary of the allowed range: {edge}. Standard errors are only a rough guide there. "
-                "Drop the term, or use a model that lets it go further."
-            )
-            found.append((message, BoundaryWarning))
-        elif (unknown := inverse(self.information)[1]).any():
-            tied = ", ".join(np.array(self._names(self.parameters.free))[unknown])
-            message = f"The data do not identify {tied}. Remove a parameter, or hold one with fixed=."
-            found.append((message, IdentificationWarning))
-        if (persistence := self.model.persistence(self.theta)) is not None and persistence >= 1:
-            message = (
-                f"The fitted persistence is {persistence:.4g}, so the model has no finite long-run level, and "
-                "the tests assume a stationary series. Look for a trend or a break, and remove it."
-            )
-            found.append((message, StationarityWarning))
-        return tuple(found)
+        return problems_of(self)
 
     def give_warnings(self) -> None:
         """Warn of each problem."""
@@ -342,22 +309,7 @@ class Fit(ABC):
 
     def summary(self) -> Card:
         """The estimates with their standard errors, as text that a notebook shows as a table."""
-        facts = [
-            ("Estimator", self.estimator),
-            ("Observations", f"{self.nobs:,}"),
-            ("Log-likelihood", f"{self.loglik:.4f}"),
-            ("Converged", "yes" if self.converged else "no"),
-        ]
-        errors = {kind: self.standard_errors(kind).to_numpy() for kind in self._error_kinds[:2]}
-        table = [["", "estimate", *(f"s.e. ({kind})" for kind in errors)]]
-        for j, name in enumerate(self.parameters.names):
-            cells = [f"{e[j]:.4g}" if self.parameters.free[j] else "held" for e in errors.values()]
-            table.append([name, f"{self.theta[j]:.6g}", *cells])
-        notes = [*self.remarks, *(message for message, _ in self.problems)]
-        if any(self.sample.trimmed):
-            front, back = self.sample.trimmed
-            notes.append(f"Missing values were trimmed: {front} at the start and {back} at the end.")
-        return Card.of(f"{self.model} fitted to {', '.join(self.sample.names)}", facts, table, notes)
+        return summary_of(self, self._error_kinds[:2])
 
     @property
     def _error_kinds(self) -> tuple[str, ...]:

@@ -38,6 +38,10 @@ class Parameters:
         """True for each parameter that is estimated."""
         return self.lower < self.upper
 
+    def named(self, chosen: Array) -> list[str]:
+        """The names of the parameters that are flagged."""
+        return [name for name, flag in zip(self.names, chosen, strict=True) if flag]
+
     def holding(self, fixed: Any) -> Self:
         """Hold the parameters that a mapping names at its values."""
         if not isinstance(fixed, Mapping | pd.Series):
