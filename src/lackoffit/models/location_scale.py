@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lackoffit._compile import vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models import innovations
+from lackoffit.models import innovations, likelihoods
 from lackoffit.models.base import BURN, Criterion, Model
 from lackoffit.models.fit import Fit, TwoMoments, frozen
 from lackoffit.models.index import Index
@@ -33,13 +32,18 @@ class LocationScaleModel(Model["LocationScaleFit"]):
 
     def criterion(self, sample: Sample) -> Criterion:
         moments, y = self.moment_function(sample), sample.y[self.presample :]
-        offset = np.log(sample.y.var())  # makes the criterion, and so the search, free of units
+        unit = sample.y.var()
 
         def evaluate(theta: Array) -> Evaluation:
             mean, variance, by_mean, by_variance = moments(theta)
-            squares, gradient, information = _gaussian_sums(y, mean, variance, by_mean, by_variance)
-            value = (squares + np.log(variance).sum() / len(y) - offset) / 2
-            return value if np.isfinite(value + information.trace()) else np.inf, gradient, information
+            if not y.shape == mean.shape == variance.shape == by_mean.shape[1:] == by_variance.shape[1:] or not (
+                len(by_mean) <= len(by_variance) == len(theta)
+            ):  # compiled code does not check
+                raise InputError(
+                    f"The moment_function of {self} must give {len(y)} means and variances, and a row of as many "
+                    f"derivatives for each of {len(theta)} parameters. Check presample."
+                )
+            return likelihoods.gaussian(y, mean, variance, by_mean, by_variance, unit)
 
         return evaluate
 
@@ -56,34 +60,6 @@ class LocationScaleModel(Model["LocationScaleFit"]):
                 "lof.laws.standardized."
             )
         return values
-
-
-@vectorised
-def _gaussian_sums(y: Array, mean: Array, variance: Array, by_mean: Array, by_variance: Array) -> Evaluation:
-    """The average of η², and the criterion's gradient and information matrix."""
-    k, n = by_variance.shape
-    weights, pulls = np.empty((2, n)), np.empty((2, n))
-    squares = 0.0
-    for t in range(n):
-        inverse, error = 1 / variance[t], y[t] - mean[t]
-        squares += error * error * inverse
-        weights[0, t], pulls[0, t] = inverse, -error * inverse
-        weights[1, t], pulls[1, t] = inverse * inverse / 2, (1 - error * error * inverse) * inverse / 2
-    gradient, information = np.zeros(k), np.zeros((k, k))
-    for part in range(2):
-        rows, weight, pull = by_variance if part else by_mean, weights[part], pulls[part]
-        for i in range(len(rows)):
-            total = 0.0
-            for t in range(n):
-                total += pull[t] * rows[i, t]
-            gradient[i] += total / n
-            for j in range(i + 1):
-                total = 0.0
-                for t in range(n):
-                    total += weight[t] * rows[i, t] * rows[j, t]
-                information[i, j] += total / n
-                information[j, i] = information[i, j]
-    return squares / n, gradient, information
 
 
 @dataclass(frozen=True, eq=False, repr=False)

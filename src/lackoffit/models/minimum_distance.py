@@ -18,6 +18,7 @@ from lackoffit.models.recursions import combine
 from lackoffit.models.sample import Sample
 from lackoffit.processes.distance import distance_statistics, distance_sums, tie_weights
 from lackoffit.processes.ordering import Ordering, order_by
+from lackoffit.processes.sorting import stable_order
 
 # A replicate's search ends when Mₙ can fall by no more than this, far below the gaps between replicates.
 REPLICATE_TOLERANCE = 1e-9
@@ -99,12 +100,12 @@ class MinimumDistanceFit(MultiplicativeFit):
         results = np.full((len(paths), 2), np.nan)
         if self.model.linear and rule is not None:
             index = np.ascontiguousarray(rule.values(paths)[:, -n:])
-            order = np.argsort(index, axis=1)
+            order = stable_order(index)
             _refit_linear(paths, index, order, self.theta, box.lower, box.upper, results)
             return results
         for path, result in zip(paths, results, strict=True):
             if (fit := self.refit(replace(self.sample, y=path))) is not None:
-                order = np.argsort(fit.along.values)
+                order = stable_order(fit.along.values)
                 result[:] = distance_statistics(fit.resid[-n:][order], tie_weights(fit.along.values[order]))
         return results
 
@@ -161,7 +162,7 @@ def minimum_distance_fit(fit: Fit, *, index: Any = None) -> MinimumDistanceFit:
 
 
 def _criterion(model: MultiplicativeModel, sample: Sample, index: Array) -> Criterion:
-    mean, order = model.mean_function(sample), np.argsort(index)
+    mean, order = model.mean_function(sample), stable_order(index)
     rows = order + len(sample) - model.presample - len(index)
     y, weights = sample.y[model.presample :][rows], tie_weights(index[order])
 

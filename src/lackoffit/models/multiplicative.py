@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lackoffit._compile import vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models import innovations
+from lackoffit.models import innovations, likelihoods
 from lackoffit.models.base import Criterion, Model
 from lackoffit.models.fit import Fit, Smoother, frozen
 from lackoffit.models.index import Index
@@ -44,7 +43,7 @@ class MultiplicativeModel(Model["MultiplicativeFit"]):
 
     def criterion(self, sample: Sample) -> Criterion:
         mean, y = self.mean_function(sample), sample.y[self.presample :]
-        offset = np.log(sample.y.mean())  # makes the criterion, and so the search, free of units
+        unit = sample.y.mean()
 
         def evaluate(theta: Array) -> Evaluation:
             psi, derivatives = mean(theta)
@@ -53,9 +52,7 @@ class MultiplicativeModel(Model["MultiplicativeFit"]):
                     f"The mean_function of {self} gave shapes {psi.shape} and {derivatives.shape}, not {y.shape} and "
                     f"{(len(theta), len(y))}. Check presample, and give one row of derivatives for each parameter."
                 )
-            ratio, gradient, information = _exponential_sums(y, psi, derivatives)
-            value = ratio + np.log(psi).sum() / len(y) - offset
-            return value if np.isfinite(value + information.trace()) else np.inf, gradient, information
+            return likelihoods.exponential(y, psi, derivatives, unit)
 
         return evaluate
 
@@ -69,31 +66,6 @@ class MultiplicativeModel(Model["MultiplicativeFit"]):
         if values.ndim != 1 or values.min() < 0 or (self.support == "positive" and values.min() == 0):
             raise InputError(f"The errors of {self} must be one column of {self.support} numbers with mean 1.")
         return values
-
-
-@vectorised
-def _exponential_sums(y: Array, psi: Array, derivatives: Array) -> Evaluation:
-    """Averages of y/ψ, of (1 − y/ψ)·g and of g·g', where g = ψ̇/ψ."""
-    k, n = derivatives.shape
-    weight, pull = np.empty(n), np.empty(n)
-    ratio = 0.0
-    for t in range(n):
-        inverse = 1 / psi[t]
-        ratio += y[t] * inverse
-        weight[t] = inverse * inverse
-        pull[t] = (1 - y[t] * inverse) * inverse
-    gradient, information = np.empty(k), np.empty((k, k))
-    for i in range(k):
-        total = 0.0
-        for t in range(n):
-            total += pull[t] * derivatives[i, t]
-        gradient[i] = total / n
-        for j in range(i + 1):
-            total = 0.0
-            for t in range(n):
-                total += weight[t] * derivatives[i, t] * derivatives[j, t]
-            information[i, j] = information[j, i] = total / n
-    return ratio / n, gradient, information
 
 
 @dataclass(frozen=True, eq=False, repr=False)

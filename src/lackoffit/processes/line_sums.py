@@ -7,6 +7,7 @@ from numpy.polynomial import chebyshev
 
 from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
+from lackoffit.processes.sorting import stable_order
 
 NODES = 20
 _NODES = chebyshev.chebpts1(NODES)
@@ -92,7 +93,7 @@ def _spread(order: Array, edges: Array, basis: Array, coefficients: Array) -> Ar
 
 def exponential(x: Array, vectors: Array) -> Array:
     """For exp(−|x − x′|), exactly: a sum from the left and one from the right, each fading as it moves."""
-    order = np.argsort(x)
+    order = stable_order(x)
     return _fading(order, np.exp(-np.diff(x[order])), vectors)
 
 
@@ -113,7 +114,7 @@ def triangular(x: Array, vectors: Array) -> Array | None:
     """For max(1 − |x − x′|, 0), exactly, from running sums. None if their rounding would show."""
     if np.ptp(x) > 1e3:
         return None
-    order = np.argsort(x)
+    order = stable_order(x)
     return _windows(order, x[order] - x.mean(), vectors)
 
 

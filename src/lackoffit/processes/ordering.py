@@ -6,6 +6,7 @@ import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
+from lackoffit.processes.sorting import stable_order
 
 # Values this close, relative to their size, are tied. A change of units moves a value by a rounding
 # error, and must not make or break a tie.
@@ -35,9 +36,7 @@ class Ordering(NamedTuple):
     @property
     def ranks(self) -> Array:
         """Each observation's rank, scaled into (0, 1). Tied values share the middle of their ranks."""
-        ranks, sizes = np.empty(len(self.order)), self.sizes
-        ranks[self.order] = np.repeat((self.counts - sizes / 2) / len(ranks), sizes)
-        return ranks
+        return _middle_ranks(self.order, self.counts)
 
 
 def order_by(index: Array) -> Ordering:
@@ -46,7 +45,7 @@ def order_by(index: Array) -> Ordering:
     >>> order_by(np.array([2.0, 1.0, 2.0])).cumulate(np.array([10, 1, 100])).tolist()
     [1, 111]
     """
-    order = np.argsort(index)
+    order = stable_order(index)
     return Ordering(order, *distinct(np.take(index, order)))
 
 
@@ -60,3 +59,13 @@ def distinct(ascending: Array) -> tuple[Array, Array]:
         values[found], counts[found] = ascending[i], i + 1
         found += i == n - 1 or ascending[i + 1] - ascending[i] > TIE * abs(ascending[i])
     return values[:found], counts[:found]
+
+
+@compiled
+def _middle_ranks(order: Array, counts: Array) -> Array:
+    ranks, below = np.empty(len(order)), 0
+    for count in counts:
+        for i in range(below, count):
+            ranks[order[i]] = (below + count) / 2 / len(order)
+        below = count
+    return ranks

@@ -77,6 +77,9 @@ def looks(fit: Fit, moments: TwoMoments) -> list[Look]:
         add("product", f"agreement of the last two values of {name}", by_value * _back(by_value, 1, len(y), 0.0), lag=1)
         add("run", f"recent average residual{of}", _fading_mean(marks), lag=1)
         add("turbulence", f"recent average size of the residuals{of}", _fading_mean(np.abs(marks)), lag=1)
+        # Padded once, so that all the far lags are views of one array.
+        longest = len(marks) + max(FAR_LAGS)
+        marks, by_mark = _back(marks, 0, longest, np.nan), _back(by_mark, 0, longest, 0.0)
         for lag in FAR_LAGS if len(sample.names) == 1 else ():
             add("far", f"residual {lag} steps back", marks, by_mark, lag)
     if len(sample.names) == 1 and fit.model.memory != 1:
@@ -100,7 +103,7 @@ def bend(fit: Fit, moments: TwoMoments, last: Look) -> Array:
 
 
 def _ranks(values: Array) -> Array:
-    return 2 * order_by(np.ascontiguousarray(values)).ranks - 1
+    return 2 * order_by(values).ranks - 1
 
 
 def _back(values: Array, lag: int, n: int, fill: float) -> Array:

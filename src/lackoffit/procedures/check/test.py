@@ -84,7 +84,8 @@ def check(
     else:
         replicates = resampler.run(partial(_normal, evidence), scores.size, threads=True)
     pvalue = replicates.law().sf(statistic)
-    findings, processes = diagnose(evidence, scores[0], replicates.law(1), rejected=pvalue <= 0.05)
+    with one_blas_thread():
+        findings, processes = diagnose(evidence, scores[0], replicates.law(1), rejected=pvalue <= 0.05)
     moment = "mean and variance" if len(evidence.moments.series) > 1 else "mean"
     return Result(
         name="Check along many indices",
