@@ -102,3 +102,24 @@ def test_an_error_is_one_line_and_a_nonzero_exit(prices, arguments, message, cap
 )
 def test_model_strings(text, expected):
     assert repr(lof.parse_model(text)) == expected
+
+
+def test_durations_need_only_time_stamps(tmp_path, capsys):
+    waits = 1 + np.random.default_rng(0).poisson(3, 300)
+    path = tmp_path / "trades.csv"
+    path.write_text("\n".join(["time", *map(str, np.datetime64("2024-01-30T23:50:00") + np.cumsum(waits))]))
+    for extra, count in [([], 298), (["--overnight"], 299)]:
+        assert main(["check", str(path), "--durations", "--model", "acd(1)", "--test", "lm", "--json", *extra]) == 0
+        assert json.loads(capsys.readouterr().out)["series"]["length"] == count
+
+
+def test_a_refusal_names_the_test_as_the_command_does(prices, capsys):
+    assert main(["check", prices, "--column", "close", "--model", "acd(1,1)", "--test", "minimum-distance"]) == 2
+    assert "--test transform" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "model", [lof.Diffusion("linear", 0.5, dt=0.004), lof.GJR(1, 1, ar=1), lof.LogACD(2, 1)], ids=repr
+)
+def test_a_model_reads_back_from_its_own_name(model):
+    assert repr(lof.parse_model(repr(model))) == repr(model)

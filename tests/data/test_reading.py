@@ -107,6 +107,7 @@ def test_two_sheets_need_a_choice(read):
     with pytest.raises(lof.InputError, match="--sheet"):
         read(file.getvalue())
     assert_allclose(read(file.getvalue(), sheet="Down"), -VALUES)
+    assert_allclose(read(file.getvalue(), sheet=2), -VALUES)
 
 
 @pytest.mark.parametrize("mark", ["", ".", "NA", "#N/A", "null", "-99999"])
@@ -150,6 +151,7 @@ def test_quarters_and_months(read, text):
         (lines("{d:%Y-%m-%d};1,{d:%j}", "Date;y"), "--decimal"),
         (lines("{d:%Y-%m-%d};1.{d:%j}", "Date;y"), "--decimal"),
         ([german(line) for line in lines("{v}", "")], "one number or two"),
+        (lines(values=[805, 990, 999, *["1.272"] * 27]), "--decimal"),
         ([*lines(), *lines()[1:]], "stacked"),
         (["Date,Close"], "no column of numbers"),
         ([], "no column of numbers"),
@@ -176,3 +178,78 @@ def test_files_from_the_wild():
     for row in outside_data("wild/expected.csv").fillna("").itertuples():
         series = lof.read_series(ROOT.parent / "shared" / "data" / "wild" / row.file, row.column or None)
         assert (len(series), series.iloc[0], series.iloc[-1]) == (row.n_valid, row.first, row.last), row.file
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "%d. %m. %Y", "%Y. %m. %d.", "%d/%b/%Y", "%b-%d-%Y", "%y/%m/%d", "%d de %B de %Y", "%Y-%m-%d 00:00:00+00",
+        "%Y-%m-%d 00:00:00 EST", "%a %b %d 00:00:00 %Y", "%Y%m%d 000000", "%Y년 %m월 %d일",
+    ],
+)  # fmt: skip
+def test_a_newest_first_file_is_reversed_whatever_its_dates(read, spelling):
+    series = read(lines(f"{{d:{spelling}}},{{v}}", dates=DATES[::-1], values=VALUES[::-1]))
+    assert_allclose(series, VALUES)
+    assert list(series.index) == list(DATES)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "times"),
+    [
+        ("week,y", "{d:%G-W%V},{v}", pd.date_range("2020-11-02", periods=30, freq="W-MON")),
+        ("Year,Month,y", "{d:%Y},{d.month},{v}", pd.date_range("2020-01", periods=30, freq="MS")),
+        ("<DT>,y", "{d:%Y%m%d},{v}", DATES),
+        ("Date,y", "{d:%b-%y},{v}", pd.date_range("1911", periods=30, freq="3YS")),
+        ("Date,y", "{d},{v}", pd.date_range("2020-03-20", periods=30, tz="Europe/Berlin")),
+        ("Time,y", "{d:%H:%M},{v}", pd.date_range("1970-01-01 20:00", periods=30, freq="20min")),
+        ("exported,Date,y", "2024-05-01,{d:%Y-%m-%d},{v}", DATES),
+    ],
+    ids=["weeks", "months", "any name", "last century", "summer time", "midnight", "two dates"],
+)
+def test_other_time_axes(read, header, row, times):
+    series = read(lines(row, header, times), "y")
+    assert_allclose(series, VALUES)
+    assert list(series.index) == list(times.tz_localize(None))
+
+
+@pytest.mark.parametrize("row", ["{d},{v}", "{d:%Y-%m-%d %H:%M},{v}"], ids=["offsets", "local"])
+def test_the_end_of_summer_time_keeps_the_order(read, row):
+    times = pd.date_range("2020-10-24 20:00", periods=30, freq="20min", tz="Europe/Berlin")
+    assert_allclose(read(lines(row, dates=times)), VALUES)
+
+
+@pytest.mark.parametrize("header", ["t,price", ",price", ",0", ""])
+def test_a_counter_and_a_price_are_not_one_number(read, header):
+    prices = 100.25 + np.arange(30)
+    assert_allclose(read(lines("{d},{v}", header, range(1, 31), prices)), prices)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lines("{v}", "0"),
+        [*lines("{d},{v}", "Year,y", range(1990, 2020)), ",7800.5"],
+        [*lines("w{d},{v}", "Name,y", range(30)), "", "Min,1.5", "Max,2.5"],
+    ],
+    ids=["pandas' header", "bare total", "summary"],
+)
+def test_headers_and_footers_of_numbers_are_not_data(read, content):
+    assert_allclose(read(content), VALUES)
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        (lines("{d:%Y-%j},{v}"), "'Date' was not read as times"),
+        ([*lines(), "2024-01-19 (p),1.5"], "Line 32, .* was not read"),
+    ],
+    ids=["times", "row"],
+)
+def test_what_was_not_read_is_reported(read, content, note):
+    with pytest.warns(lof.ReadingWarning, match=note):
+        assert_allclose(read(content), VALUES)
+
+
+@pytest.mark.parametrize("missing", [-1, "-1", [-1.0, "x"]])
+def test_a_number_can_mark_a_missing_value(read, missing):
+    assert_allclose(read(lines(values=[*VALUES[:29], -1.0]), missing=missing), VALUES[:29])

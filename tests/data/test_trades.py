@@ -17,7 +17,16 @@ TRADES = pd.DataFrame(
 )
 
 
-@pytest.mark.parametrize("table", [TRADES, TRADES.set_index("Time"), pl.from_pandas(TRADES)], ids=type)
+@pytest.mark.parametrize(
+    "table",
+    [
+        TRADES,
+        TRADES.set_index("Time"),
+        TRADES.assign(Date=TRADES["Time"].dt.date, Time=TRADES["Time"].dt.time),
+        pl.from_pandas(TRADES.assign(Time=TRADES["Time"].dt.tz_localize("Asia/Tokyo"))),
+    ],
+    ids=["column", "index", "date and time", "polars, with a zone"],
+)
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
@@ -29,6 +38,19 @@ TRADES = pd.DataFrame(
 )
 def test_each_kind_by_hand(table, options, expected):
     assert lof.durations(table, hours=("10:00", "16:00"), **options)["duration"].tolist() == expected
+
+
+def test_a_session_may_run_past_midnight():
+    late = TRADES["Time"] + pd.Timedelta("13:59:55")
+    assert lof.durations(late, hours=("23:59:55", "06:00"))["duration"].tolist() == [2, 3, 4, 5, 3, 7]
+
+
+def test_waits_that_span_midnight_are_kept_or_reported():
+    waits = np.random.default_rng(0).integers(1, 50_000, 200)
+    times = pd.Timestamp("2024") + pd.to_timedelta(np.cumsum(waits), "s")
+    assert_array_equal(lof.durations(times, overnight=True)["duration"], waits[1:])
+    with pytest.warns(lof.ReadingWarning, match="span midnight"):
+        lof.durations(times)
 
 
 def test_the_daily_pattern_is_removed():
@@ -56,7 +78,7 @@ def test_acdms_trades_give_its_durations():
         (TRADES.assign(Volume=-1), {"kind": "volume", "threshold": 1}, "position 0"),
         (TRADES, {"kind": "price"}, "threshold"),
         (TRADES, {"kind": "price", "threshold": 99}, "No duration is complete"),
-        (TRADES, {"hours": ("16:00", "10:00")}, "hours must"),
+        (TRADES, {"hours": ("10", "16")}, "hours must"),
     ],
 )
 def test_bad_input(table, options, message):

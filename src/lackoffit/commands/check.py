@@ -10,12 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 import lackoffit as lof
 from lackoffit._arguments import whole_number
 from lackoffit._files import write_whole
+from lackoffit.commands.series import load
 from lackoffit.errors import InputError
 
 TESTS: dict[str, Callable[..., lof.Result]] = {
@@ -28,7 +26,6 @@ TESTS: dict[str, Callable[..., lof.Result]] = {
     "lm": lof.lm_test,
     "moment": lof.moment_test,
 }
-READING = ("sheet", "dayfirst", "decimal", "separator", "encoding", "missing")
 
 
 def describe(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +46,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--differences", action="store_true", help="model the change from one value to the next")
     add("--durations", action="store_true", help="model the waits between the rows' times, less the daily pattern")
     group.add_argument("--hours", nargs=2, metavar=("OPEN", "CLOSE"), help="for --durations, such as 10:00 18:25")
+    group.add_argument("--overnight", action="store_true", help="for --durations: keep the waits that span midnight")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON in place of text")
@@ -81,10 +79,11 @@ def run(options: argparse.Namespace) -> None:
     settings = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lof.LackOfFitWarning)  # each of these is also a note, and is printed as one
-        series = lof.read_series(options.file, options.column, **{name: getattr(options, name) for name in READING})
-        notes, n_missing = list(series.attrs["notes"]), series.attrs["n_missing"]
-        series = _prepared(_between(series, options.start, options.end), options)
-        results = [test(model.fit(series), **settings) for model in models]
+        series, notes, n_missing = load(options)
+        try:
+            results = [test(model.fit(series), **settings) for model in models]
+        except InputError as error:
+            raise InputError(_in_our_words(str(error))) from None
 
     if options.html:
         from lackoffit.display.report import report  # matplotlib loads only when it is needed
@@ -106,6 +105,13 @@ def run(options: argparse.Namespace) -> None:
     print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", "\n".join(lines)))  # a file's text must not drive the terminal
 
 
+def _in_our_words(message: str) -> str:
+    """Name a test as the command line does."""
+    for name, test in TESTS.items():
+        message = re.sub(rf"\b{test.__name__}\b(?<=_test)", f"--test {name}", message)
+    return message
+
+
 def _entry(result: lof.Result) -> dict[str, Any]:
     fit = result.fit
     return result.to_dict() | {"model": repr(fit.model), "params": fit.params.to_dict(), "loglik": fit.loglik}
@@ -121,37 +127,3 @@ def _check_report_path(report: Path | None, data: Path) -> None:
             is_page = re.search(rb"(?i)<!doctype html|<html", file.read(2000))
         if (data.exists() and report.samefile(data)) or not (is_page or report.suffix.lower() in (".html", ".htm")):
             raise InputError(f"--html would overwrite {report}, which is not a report. Give it another name.")
-
-
-def _between(series: pd.Series, start: str | None, end: str | None) -> pd.Series:
-    if start is None and end is None:
-        return series
-    if isinstance(series.index, pd.RangeIndex) or series.index[0] == 0:
-        raise InputError("--start and --end need a column of dates or years, and the file has none.")
-    dated = isinstance(series.index, pd.DatetimeIndex)
-    try:
-        if dated and not all(re.match(r"\d{4}(?:$|[-Q])", text) for text in (start, end) if text):
-            raise ValueError
-        chosen = series.loc[slice(*(text if dated or text is None else float(text) for text in (start, end)))]
-    except (ValueError, TypeError, KeyError):
-        raise InputError(
-            f"Write --start and --end as {'2020, 2020-03 or 2020-03-15' if dated else 'numbers'}."
-        ) from None
-    if chosen.empty:
-        raise InputError(
-            f"No value lies between --start and --end: the file runs from {series.index[0]} to {series.index[-1]}."
-        )
-    return chosen
-
-
-def _prepared(series: pd.Series, options: argparse.Namespace) -> pd.Series:
-    name = series.name or "the series"
-    if options.hours and not options.durations:
-        raise InputError("--hours has no effect without --durations.")
-    if options.durations:
-        return lof.durations(series.index, hours=options.hours)["adjusted"].rename("adjusted duration")
-    if options.log_returns:
-        if (series <= 0).any():
-            raise InputError(f"--log-returns needs positive values, but there is {series.min():g}. Use --differences.")
-        return (100 * np.log(series).diff()).iloc[1:].rename(f"log return of {name}")
-    return series.diff().iloc[1:].rename(f"change of {name}") if options.differences else series

@@ -4,7 +4,7 @@ import argparse
 import warnings
 from pathlib import Path
 
-from lackoffit._arguments import one_of
+from lackoffit._arguments import one_of, whole_number
 from lackoffit.errors import InputError, ResamplingWarning
 
 
@@ -34,6 +34,7 @@ def run(options: argparse.Namespace) -> None:
         print("\n".join(tables.names()))
         return
     chosen = [one_of("TABLE", name, tables.names()) for name in options.tables] or tables.names()
+    whole_number("--seed", options.seed, 0)
     try:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

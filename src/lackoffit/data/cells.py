@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from lackoffit.data.numbers import is_value
+from lackoffit.data.dates import DATE
+from lackoffit.data.numbers import is_number
 from lackoffit.errors import InputError
 
 # Ten million rows of a time stamp and a value fit within these.
@@ -167,19 +168,32 @@ def _sniff(lines: list[str], decimal: str | None) -> str:
         if separator != ";" and sum(len(row) > 1 for row in rows) <= len(rows) / 2:
             return -1.0
         cells = [cell.strip() for row in rows for cell in row]
-        return round(sum(len(c) for c in cells if is_value(c)) / max(sum(map(len, cells)), 1), 1)
+        return round(sum(len(c) for c in cells if is_number(c) or DATE.fullmatch(c)) / max(sum(map(len, cells)), 1), 1)
 
-    best = max(SEPARATORS, key=score)
-    # Lines like 12,5 are one number with a decimal comma, or two whole numbers.
-    pairs = [re.fullmatch(r"\s*(-?\d+),\d+\s*", line) for line in sample]
-    if best != ";" or sum(map(bool, pairs)) <= len(sample) / 2:
-        return best
-    firsts = [int(pair[1]) for pair in pairs if pair]
+    def has_header(separator: str) -> bool:
+        """Whether every line has as many fields as some line of names at the top."""
+        widths = {len(row) for row in _rows(sample, separator)}
+        heads = _rows([line for line in filled[:30] if line.count('"') % 2 == 0], separator)
+        return any({len(row)} == widths != {1} and not re.search(r"\d\W\d|\d \w", " ".join(row)) for row in heads)
+
+    # A space may lie inside a date, so it is no separator in a file that plainly has another.
+    best = max(SEPARATORS[:-1] if any(map(has_header, ";|,")) else SEPARATORS, key=score)
+    return _one_number_or_two(filled[0], sample, decimal) if best == ";" and sample else best
+
+
+def _one_number_or_two(first: str, sample: list[str], decimal: str | None) -> str:
+    """Lines like 12,5 or 1,234.5 are one number, or several between commas. Return ";" for one."""
+    pairs = [pair for line in sample if (pair := re.fullmatch(r"\s*(-?\d+)(?:,\d+)+(\.\d+)?\s*", line))]
+    if len(pairs) <= len(sample) / 2:
+        return ";"
+    mark = "." if any(pair[2] or pair[0].count(",") > 1 for pair in pairs) else ","
+    firsts = [int(pair[1]) for pair in pairs]
     is_counter = len(firsts) > 5 and firsts in (sorted(set(firsts)), sorted(set(firsts), reverse=True))
-    header = next((line for line in filled[:1] if re.search(r"[^\W\d]", line)), None)
-    if decimal is None and header is None and not is_counter:
+    if re.search(r"[^\W\d]", first):  # a header
+        return "," if decimal != "," and ("," in first or is_counter) else ";"
+    if decimal is None and not is_counter:
         raise InputError(
-            f"A line such as {sample[0]!r} could be one number or two. Set decimal=',' (--decimal ,) for one, or "
-            "separator=',' (--separator ,) for two."
+            f"A line such as {sample[0]!r} could be one number or two. Set decimal={mark!r} (--decimal {mark}) for "
+            "one, or separator=',' (--separator ,) for two."
         )
-    return ";" if decimal == "," or (header and "," not in header and not is_counter) else ","
+    return ";" if decimal == mark else ","

@@ -7,12 +7,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lackoffit.data.cells import Sheet
-from lackoffit.data.numbers import CLOCK, DATE, MISSING, is_number
+from lackoffit.data.dates import CLOCK, DATE
+from lackoffit.data.numbers import MISSING, is_number
 from lackoffit.errors import InputError
 
-TIME_NAME = re.compile(r"(?:.*[_ ])?(?:date|datum|fecha|time|timestamp|datetime|period|year|jahr|yyyymm(?:dd)?)s?|t")
+TIME_NAME = re.compile(
+    r"(?:.*[_ ]|trade|data)?(?:date|datum|fecha|time|timestamp|datetime|period|year|jahr|yyyymm(?:dd)?)s?"
+    r"|t|unix|epoch|année|anno|año"
+)
 COUNTER_NAME = re.compile(r"|unnamed.*|index|obs|observation|id|row(?:names)?|no\.?|n|#|month|day|week|quarter|qtr")
-_SUMMARY = re.compile(r"(?i)\W*(?:grand )?(?:total|sum|summe|mean|average|count)\b")
+_SUMMARY = re.compile(
+    r"(?i)\W*(?:grand )?(?:total|sum|summe|mean|average|count|median|min(?:imum)?|max(?:imum)?|std|st\.? ?dev)\b"
+)
 
 
 def folded(name: str) -> str:
@@ -40,6 +46,15 @@ class Table:
         """The column's name, or nothing."""
         return _cell(self.names or [], column)
 
+    def is_label(self, column: int, pattern: re.Pattern[str]) -> bool:
+        """Whether the column has this kind of name, and stands beside another."""
+        return bool(pattern.fullmatch(folded(self.name(column)))) and len(self.numeric) + len(self.dated) > 1
+
+    @property
+    def lines(self) -> list[int]:
+        """The numbers of the data's lines, counting from 1."""
+        return [i + 1 for i in self.body]
+
 
 def _cell(row: list[str], column: int) -> str:
     return row[column].strip() if column < len(row) else ""
@@ -64,7 +79,7 @@ def find_table(sheet: Sheet) -> Table | None:
     numeric = [j for j, c in enumerate(counts) if c["number"] > c["text"] + c["date"]]
     dated = [j for j, c in enumerate(counts) if c["date"] > len(sample) / 2]
     dated.sort(key=lambda j: bool(CLOCK.fullmatch(_cell(sample[len(sample) // 2], j))))
-    if not numeric:
+    if not numeric and not dated:
         return None
 
     def is_data(row: list[str]) -> bool:
@@ -81,20 +96,46 @@ def find_table(sheet: Sheet) -> Table | None:
     if not blocks:
         return None
     first, last = max(blocks, key=lambda block: block[1] - block[0])
-    if first == filled[0] and not dated and len(numeric) > 1 and not _cell(rows[first], 0):
-        first += 1  # pandas heads an unnamed series with ",0"
-    while last > first and any(_SUMMARY.match(cell) for cell in rows[last]):
-        last -= 1
     body = [i for i in filled if first <= i <= last]
+    if first == filled[0] and not dated and len(body) > 2 and _is_header([rows[i] for i in body[:200]], numeric):
+        body = body[1:]
+    while len(body) > 2 and _is_summary(rows[body[-1]], [rows[i] for i in body[-50:-1]]):
+        body.pop()
+    first, last = body[0], body[-1]
     above = _header_rows(rows[max(first - 60, 0) : first], width)
     _check_widths(sheet, body, width)
 
     notes = []
     if others := [f"{a + 1} to {b + 1}" for a, b in blocks if b - a >= 4 and not a <= body[0] <= b]:
         notes.append(f"The table on lines {first + 1} to {last + 1} was read, and not that on lines {others[0]}.")
+    for i in (first - 1, last + 1):  # a date with a footnote, say
+        row = rows[i] if 0 <= i < len(rows) else []
+        if numeric and len(row) == width > 1 and re.match(r"\d{4}.|\d\d?\W\d", row[0]) and is_number(row[numeric[-1]]):
+            notes.append(
+                f"Line {i + 1}, which begins with {row[0][:30]!r}, was not read. If it is data, correct that cell."
+            )
     if (blank := last - first + 1 - len(body)) and width == 1:
         notes.append(f"{blank} empty line(s) inside the column were skipped; if they are missing values, lags change.")
     return Table(sheet, body, above, _names(above, numeric, dated), numeric, dated, notes)
+
+
+def _is_header(rows: list[list[str]], numeric: list[int]) -> bool:
+    """Whether a first row of numbers names the columns: pandas writes 0, 1, … and people write years."""
+    if len(numeric) > 1 and not _cell(rows[0], 0):
+        return True
+    names = [_cell(rows[0], j) for j in numeric]
+    are_years = len(names) > 1 and all(re.fullmatch(r"(?:19|20)\d\d", name) for name in names)
+    have_decimals = len(rows) > 10 and all("." in _cell(row, j) for row in rows[1:] for j in numeric)
+    return have_decimals and (are_years or names == list(map(str, range(len(names)))))
+
+
+def _is_summary(row: list[str], before: list[list[str]]) -> bool:
+    """Whether a last row is named like a total, or alone lacks a label."""
+    if any(_SUMMARY.match(cell) and not all(cell in other for other in before) for cell in row):
+        return True
+    labels = [_cell(other, 0) for other in before]
+    is_counted = all(map(str.isdigit, labels)) and len(set(labels)) == len(labels) and labels == sorted(labels, key=int)
+    return len(row) > 1 and not _cell(row, 0) and is_counted
 
 
 def _is_spoilt(cell: str) -> bool:
@@ -111,7 +152,7 @@ def _blocks(rows: list[list[str]], data: list[int], numeric: list[int]) -> list[
         if after == before + 1:
             continue
         between = [row for row in rows[before + 1 : after] if any(map(str.strip, row))]
-        heading = any(all(_kind(_cell(row, j)) == "text" for j in numeric[-2:]) for row in between)
+        heading = any(all(_kind(_cell(row, j)) == "text" for j in numeric[-2:] or [0]) for row in between)
         set_apart = len(between) < after - before - 1 or (len(numeric) > 1 and before - first < 4)
         if (heading and set_apart) or (between and before - first < 3 and first < 30 and len(between) > 1):
             blocks.append((first, before))

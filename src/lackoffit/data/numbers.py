@@ -24,35 +24,18 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
-_MONTH = r"[^\W\d_]{3,10}\.?"
-_CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|GMT|[-+]\d\d:?\d\d))?"
-CLOCK = re.compile(_CLOCK)
-DATE = re.compile(
-    rf"(?:\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|\d{{4}}年\d{{1,2}}月(?:\d{{1,2}}日)?"
-    rf"|\d{{4}}[-/:]\d{{1,2}}|\d{{1,2}}/\d{{4}}"
-    rf"|\d{{4}}[- :]?[QqMm]\d{{1,2}}|[Qq][1-4][- /]?\d{{4}}|\d{{8}}(?=[T ])"
-    rf"|(?:{_MONTH},? )?(?:\d{{1,2}}\.?[- ]?{_MONTH},?[- ]?\d{{2,4}}|{_MONTH} \d{{1,2}},? \d{{4}})"
-    rf"|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ](?:\d\d|\d{{4}})"
-    rf"|\d{{4}}[- ]{_MONTH}(?:[- ]\d\d?)?)"
-    rf"(?:[T ,]+{_CLOCK})?|{_CLOCK}"
-)
 
 
 def tidy(cell: str) -> str:
     """A number without its unit, and with its sign in front."""
     cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
-    cell = re.sub(r"^([-+(]?)[$€£¥]\s*|\s*[%$€£¥](\)?)$", r"\1\2", cell).strip()
+    cell = re.sub(r"^([-+(]?)[$€£¥]\s*|\s*(?:[%$€£¥]|EUR|USD|GBP|CHF|JPY)(\)?)$", r"\1\2", cell).strip()
     return re.sub(r"^\((.+)\)$|^(.*\d)-$", r"-\1\2", cell)
 
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
     return bool(_PLAIN.fullmatch(cell) or any(pattern.fullmatch(tidy(cell)) for pattern in _NUMBER.values()))
-
-
-def is_value(cell: str) -> bool:
-    """Whether the cell is a number or a time."""
-    return is_number(cell) or bool(DATE.fullmatch(cell))
 
 
 def decimal_marks(cells: Sequence[str]) -> set[str]:
@@ -76,6 +59,7 @@ def read_numbers(cells: Sequence[str], lines: Sequence[int], decimal: str, missi
             values[i] = float(re.sub(r"[ '’.]" if decimal == "," else r"[ '’,]", "", number).replace(",", "."))
         else:
             values[i] = np.inf
+    values[np.isin(values, [float(mark) for mark in marks if _PLAIN.fullmatch(mark)])] = np.nan  # −1 also marks −1.0
     if np.isinf(values).any():
         i = int(np.isinf(values).argmax())
         raise InputError(

@@ -10,7 +10,7 @@ import scipy
 from lackoffit._arguments import number_between, one_of
 from lackoffit._compile import compiled
 from lackoffit._types import Array
-from lackoffit.errors import InputError
+from lackoffit.errors import InputError, ReadingWarning, warn
 
 # The time-of-day pattern is estimated on stretches of this many seconds, joined until each has this many events.
 STRETCH, LEAST = 1800, 30
@@ -23,25 +23,29 @@ def durations(
     threshold: float | None = None,
     hours: tuple[str, str] | None = None,
     merge: bool = True,
+    overnight: bool = False,
 ) -> pd.DataFrame:
     """The waits between trades, between price moves, or for a given volume to trade.
 
-    No duration spans a night: each day's clock starts at its first trade within the hours. Chapter 15 shows
-    the function at work.
+    By default no duration spans a night: each day's clock starts at its first trade within the hours. Chapter 15
+    shows the function at work.
 
     Parameters
     ----------
     trades : DataFrame, or time stamps
-        A pandas or polars table, oldest first, with a `time` column or a time index, and `price` or `volume`
-        if `kind` needs it. Letter case does not matter.
+        A pandas or polars table, oldest first, with a `time` column, a `date` column, both, or a time index; and
+        `price` or `volume` if `kind` needs it. Letter case does not matter. Times keep their own zone.
     kind : {"trade", "price", "volume"}
         An event is every trade; a move of the price by `threshold` or more since the last event; or
         `threshold` shares or more traded since then.
     threshold : float, optional
     hours : pair of str, optional
-        The opening and closing time, such as ``("10:00", "18:25")``. Trades outside them are dropped.
+        The opening and closing time, such as ``("10:00", "18:25")``. Trades outside them are dropped. A session
+        may run past midnight.
     merge : bool
         Count trades with one time stamp as one, at their volume-weighted price. Otherwise they give zeros.
+    overnight : bool
+        Keep the waits that span midnight, for a market that never closes or for events other than trades.
 
     Returns
     -------
@@ -62,42 +66,62 @@ def durations(
         raise InputError("Price and volume durations need a threshold, and trade durations take none.")
     size = 0.0 if threshold is None else number_between("threshold", threshold, 0)
     table = _table(trades, kind)
+    day_start = pd.Timedelta(0)
     if hours is not None:
-        table = table.between_time(*_hours(hours))
+        if overnight:
+            raise InputError("overnight=True would count the closed hours as waiting. Leave out hours or overnight.")
+        opening, closing = _hours(hours)
+        table, day_start = table.between_time(opening, closing), pd.Timedelta(opening.isoformat())
     if merge:
         table = _merged(table)
     times = table.index
-    days = times.normalize().asi8
+    clock = times.tz_localize(None) - day_start
+    days = np.zeros(len(times), np.int64) if overnight else clock.normalize().asi8
     amounts = np.zeros(len(table)) if kind == "trade" else table[kind].to_numpy(float, copy=True)
     ends, starts = _events(np.array(days), amounts, size, kind == "volume")
     if not len(ends):
-        raise InputError("No duration is complete. Check the hours, lower the threshold, or give finer time stamps.")
+        remedy = "lower the threshold" if threshold else "keep the waits between days with overnight (--overnight)"
+        raise InputError(f"No duration is complete. Check the hours, give finer time stamps, or {remedy}.")
+    if hours is None and (nights := np.count_nonzero(np.diff(days))) > len(ends) / 20 > 1:
+        warn(
+            f"{nights:,} waits span midnight and were dropped, which leaves the short ones. Unless the market closes "
+            "at night, keep them with overnight (--overnight).",
+            ReadingWarning,
+        )
     waits = (times[ends] - times[starts]).total_seconds().to_numpy()
-    clock = times[starts].tz_localize(None)
-    pattern = _pattern((clock - clock.normalize()).total_seconds().to_numpy(), waits)
+    pattern = _pattern((clock - clock.normalize()).total_seconds().to_numpy()[starts], waits)
     return pd.DataFrame(
         {"duration": waits, "pattern": pattern, "adjusted": waits / pattern}, times[ends].rename("time")
     )
 
 
+def _stamps(trades: Any, columns: dict[str, Any]) -> pd.DatetimeIndex:
+    """The first reading that gives every trade a time."""
+    candidates = [columns[name] for name in ("time", "timestamp", "datetime") if name in columns]
+    if "date" in columns:
+        candidates += [columns["date"].astype(str) + " " + columns["time"].astype(str)] if "time" in columns else []
+        candidates += [] if "time" in columns else [columns["date"]]
+    candidates += [] if columns else [trades]
+    for stamps in [*candidates, getattr(trades, "index", [])]:
+        try:
+            stamps = pd.Index(stamps if isinstance(stamps, pd.Series | pd.Index) else np.asarray(stamps))
+            if stamps.dtype.kind not in "iuf":
+                times = pd.DatetimeIndex(pd.to_datetime(stamps, format="ISO8601"))
+                if len(times) and not times.hasnans:
+                    return times
+        except (TypeError, ValueError):
+            continue
+    raise InputError(
+        "Every trade needs a time stamp, such as 2024-01-31 10:00:04, in a column named time. Convert other "
+        "spellings with pandas.to_datetime."
+    )
+
+
 def _table(trades: Any, kind: str) -> pd.DataFrame:
-    if hasattr(trades, "columns"):
-        columns = {str(name).strip().lower(): trades[name] for name in trades.columns}
-        stamps = next(
-            (columns[n] for n in ("time", "timestamp", "datetime") if n in columns), getattr(trades, "index", [])
-        )
-    else:
-        columns, stamps = {}, trades.index if isinstance(getattr(trades, "index", None), pd.DatetimeIndex) else trades
-    try:
-        stamps = pd.Index(stamps if isinstance(stamps, pd.Series | pd.Index) else np.asarray(stamps))
-        times = None if stamps.dtype.kind in "iuf" else pd.DatetimeIndex(pd.to_datetime(stamps, format="ISO8601"))
-    except (TypeError, ValueError):
-        times = None
-    if times is None or times.hasnans or times.empty:
-        raise InputError(
-            "Every trade needs a time stamp, such as 2024-01-31 10:00:04, in a column named time. Convert other "
-            "spellings with pandas.to_datetime."
-        )
+    if hasattr(trades, "to_pandas"):  # NumPy would lose the time zone
+        trades = trades.to_pandas()
+    columns = {str(name).strip().lower(): trades[name] for name in getattr(trades, "columns", ())}
+    times = _stamps(trades, columns)
     if not times.is_monotonic_increasing:
         row = int(np.argmax(np.diff(times.asi8) < 0)) + 1
         raise InputError(
@@ -117,11 +141,11 @@ def _table(trades: Any, kind: str) -> pd.DataFrame:
 def _hours(hours: Any) -> tuple[datetime.time, datetime.time]:
     try:
         opening, closing = (pd.Timestamp(f"2000-01-01 {each}").time() for each in hours)
-        if opening < closing and all(":" in str(each) for each in hours):
+        if opening != closing and all(":" in str(each) for each in hours):
             return opening, closing
     except (TypeError, ValueError):
         pass
-    raise InputError(f"hours must be an opening and a later closing time, as in ('10:00', '18:25'), not {hours!r}.")
+    raise InputError(f"hours must be an opening and a closing time, as in ('10:00', '18:25'), not {hours!r}.")
 
 
 def _merged(table: pd.DataFrame) -> pd.DataFrame:
