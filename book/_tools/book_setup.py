@@ -1,10 +1,11 @@
-"""A Sphinx extension: it quietens the package while chapters run, and offers each chapter as a notebook."""
+"""A Sphinx extension: it sets up the chapters' runs, offers each as a notebook, and keeps "5 %" on one line."""
 
 import os
 from pathlib import Path
 from typing import Any
 
 import jupytext
+from docutils import nodes
 
 
 def offer_notebook(app: Any, name: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -19,7 +20,16 @@ def offer_notebook(app: Any, name: str, template: str, context: dict[str, Any], 
         jupytext.write(notebook, target)
 
 
+def bind_percent_signs(app: Any, tree: Any, name: str) -> None:
+    """Make the space before a percent sign in the prose a no-break one."""
+    for text in list(tree.findall(nodes.Text)):
+        if " %" in text and not isinstance(text.parent, nodes.FixedTextElement | nodes.literal | nodes.math):
+            text.parent.replace(text, nodes.Text(text.replace(" %", "\N{NO-BREAK SPACE}%")))
+
+
 def setup(app: Any) -> dict[str, bool]:
     os.environ["LACKOFFIT_QUIET"] = "1"  # anything on standard error fails the build
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads would only wait
+    app.connect("doctree-resolved", bind_percent_signs)
     app.connect("html-page-context", offer_notebook, priority=400)
     return {"parallel_read_safe": True}

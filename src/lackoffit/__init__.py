@@ -6,6 +6,9 @@
 True
 """
 
+import importlib
+from types import ModuleType
+
 from lackoffit import laws
 from lackoffit.data import datasets
 from lackoffit.data.reading import read_series
@@ -105,3 +108,9 @@ __all__ = [
     "read_series",
     "transform_test",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name == "display":  # it loads matplotlib, so it waits until it is used
+        return importlib.import_module("lackoffit.display")
+    raise AttributeError(f"module 'lackoffit' has no attribute {name!r}")

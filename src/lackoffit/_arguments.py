@@ -4,12 +4,16 @@ import math
 import numbers
 import os
 from collections.abc import Collection
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
 from lackoffit._types import Seed
 from lackoffit.errors import InputError
+
+#: Inside a replication of a power study: the generator that stands in for ``rng=None``.
+FALLBACK: ContextVar[np.random.Generator | None] = ContextVar("fallback", default=None)
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
@@ -37,7 +41,7 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
 def generator(rng: Seed) -> np.random.Generator:
     """Turn a seed into a generator; a generator is used as it is."""
     try:
-        return np.random.default_rng(rng)
+        return np.random.default_rng(FALLBACK.get() if rng is None else rng)
     except (TypeError, ValueError):
         raise InputError(
             f"rng must be a non-negative whole number, a numpy.random.Generator or None, not {rng!r}."

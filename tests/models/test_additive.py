@@ -163,3 +163,12 @@ def test_bad_input(call, message):
 
 def test_leading_missing_inputs_are_trimmed_with_the_series():
     assert_allclose(lof.AR(1).fit(Y, X.shift(2)).theta, lof.AR(1).fit(Y[2:], X.to_numpy()[:-2]).theta)
+
+
+@pytest.mark.parametrize("columns", [[0, 1], [0]], ids=["VARX", "ARX"])
+def test_a_fits_own_names_can_be_simulated(columns):
+    data = lof.datasets.us_macro().diff()[1:]
+    inputs = data.iloc[:, 2]
+    params = lof.AR(1).fit(data.iloc[:, columns], inputs).params
+    by_name, in_order = (lof.AR(1).simulate(each, len(data), exog=inputs, rng=0) for each in (params.to_dict(), params))
+    assert_allclose(by_name, in_order)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -54,3 +55,11 @@ def test_an_array_may_match_the_residuals_or_the_untrimmed_series():
 def test_a_bad_index_is_refused(choice, message):
     with pytest.raises(lof.InputError, match=message):
         FIT.index(choice)
+
+
+def test_a_moving_average_that_includes_the_present_is_suspected():
+    y = pd.Series(lof.ACD(1).simulate([0.8, 0.2], 1000, rng=0))
+    fit = lof.ACD(1).fit(y)
+    with pytest.warns(lof.LackOfFitWarning, match="shift it back"):
+        fit.index(y.rolling(5).mean())
+    assert len(fit.index(y.rolling(5).mean().shift(1)).values) == 995

@@ -271,7 +271,7 @@ def test_the_bands_hold():
 @pytest.mark.parametrize(
     ("fit", "options", "message"),
     [
-        (lambda: lof.ACD(1).fit(RATE), {}, "mean alone. Use transform_test"),
+        (lambda: lof.ACD(1).fit(RATE), {}, "mean alone. Use check, transform_test"),
         (lambda: lof.AR(1).fit(DEM), {"statistic": "both"}, "'sum', 'mean'"),
         (lambda: lof.AR(1).fit(DEM), {"gradient": "smoothed"}, "method='khmaladze'"),
         (lambda: lof.AR(1).fit(DEM), {"index": np.ones(len(DEM))}, "constant"),
@@ -281,3 +281,8 @@ def test_the_bands_hold():
 def test_bad_options(fit, options, message):
     with quiet(), pytest.raises(lof.InputError, match=message):
         lof.joint_test(fit(), **options)
+
+
+def test_the_maximum_ignores_units_when_the_parts_barely_depend():
+    fits = [lof.AR(0).fit(lof.datasets.sp500_returns()[:400] * scale) for scale in (1, 1e-6, 1e6)]
+    assert np.ptp([lof.joint_test(fit, method="khmaladze", statistic="max").pvalue for fit in fits]) < 1e-6

@@ -236,3 +236,10 @@ def test_an_explosive_fit_gets_a_clear_error(model):
 def test_bad_options(options, message):
     with pytest.raises(lof.InputError, match=message):
         lof.kernel_test(lof.AR(1).fit(MACRO), **options)
+
+
+@pytest.mark.parametrize("statistic", ["U", "V"])
+def test_a_saturated_model_leaves_nothing_to_test(statistic):
+    fit = lof.AR(1).fit(np.random.default_rng(0).integers(0, 2, 300))
+    with pytest.raises(lof.InputError, match="nothing is left to test"):
+        lof.kernel_test(fit, statistic=statistic, method="imhof")

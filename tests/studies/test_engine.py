@@ -60,6 +60,17 @@ def test_warp_speed_agrees_with_the_full_bootstrap():
     assert warp["se"] > np.sqrt(warp["rate"] * (1 - warp["rate"]) / 1500)
 
 
+def test_a_test_inside_a_function_is_seeded_too():
+    wrapped = {"distance": lambda fit: lof.minimum_distance_test(fit, n_resamples=19)}
+    assert_frame_equal(study(tests=wrapped, rng=np.int64(3)), study(tests={"distance": TESTS["distance"]}, rng=3))
+
+
+def test_fishers_statistic_holds_its_level_at_warp_speed():
+    null, fisher = partial(lof.AR(1).simulate, [0, 0.5]), partial(lof.joint_test, statistic="fisher", n_resamples=39)
+    table = lof.power_study([null], "ar(1)", [fisher], 100, replications=200, levels=0.25, warp=True, workers=1)
+    assert abs(table.loc[0, "rate"] - 0.25) < 3 * (0.25 * 0.75 / 200) ** 0.5
+
+
 def test_failed_fits_are_counted_and_other_errors_are_raised():
     def sometimes_negative(n, rng):
         return rng.exponential(size=n) - (rng.random() < 0.3)

@@ -57,11 +57,11 @@ class Pair:
     def uniforms(self) -> Array:
         """Draws of the two p-values, one in each row, by rank."""
         a, b = self.correlation.shape
-        left, values, right = np.linalg.svd(self.correlation)
-        shared, normals = np.minimum(values, 1.0)[:, None], _normals()
-        one, other = normals[:a], normals[LEADING : LEADING + b].copy()
-        other[: len(shared)] = shared * one[: len(shared)] + np.sqrt(1 - shared**2) * other[: len(shared)]
-        forms = self.first.weights[:a] @ (left @ one) ** 2, self.second.weights[:b] @ (right.T @ other) ** 2
+        # The symmetric root moves smoothly with the correlation, so rounding cannot change the draws.
+        values, vectors = np.linalg.eigh(np.eye(b) - self.correlation.T @ self.correlation)
+        root, one = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T, _normals()[:a]
+        other = self.correlation.T @ one + root @ _normals()[LEADING : LEADING + b]
+        forms = self.first.weights[:a] @ one**2, self.second.weights[:b] @ other**2
         uniforms = np.empty((2, DRAWS))
         for row, form in zip(uniforms, forms, strict=True):
             row[np.argsort(-form)] = (np.arange(DRAWS) + 0.5) / DRAWS

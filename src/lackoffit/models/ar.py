@@ -1,6 +1,7 @@
 """Linear autoregressions: AR, VAR and ARX."""
 
 import copy
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -125,6 +126,11 @@ class AR(AdditiveModel):
         if inputs != len(self.inputs):
             model.inputs = ("x",) if inputs == 1 else tuple(f"x{j + 1}" for j in range(inputs))
         # A fit's parameters carry its own column names, and a VAR's may come as one row for each equation.
+        if isinstance(params, Mapping) and (width > 1 or inputs) and set(params) != set(model.names):
+            terms = [re.fullmatch(r"(?:(.*):)?(?:(.*)\.L\d+|\w+)", str(name)) for name in params]
+            responses, read = (tuple(dict.fromkeys(term[j] for term in terms if term and term[j])) for j in (1, 2))
+            model.responses = responses or model.responses
+            model.inputs = tuple(name for name in read if name not in responses)[:inputs] or model.inputs
         if not isinstance(params, Mapping) and (width > 1 or inputs or not isinstance(params, pd.Series)):
             params = np.asarray(params, dtype=object).ravel()
         return model, read_values(params, model.names, "params")

@@ -1,7 +1,7 @@
 """What every model does the same way: check the data, search for the estimate, simulate."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import numpy as np
@@ -121,7 +121,8 @@ class Model(ABC, Generic[FitT]):
         {'omega': 0.5, 'alpha1': 0.626}
         """
         sample = self.read(y, exog)
-        self._require_length(sample, 1)
+        held = len(fixed) if isinstance(fixed, Sized) else 0
+        self._require_length(sample, max(len(self.names) - held, 1))  # inputs or more series may add parameters
         model = self.shaped(sample)
         parameters = model.parameters(sample)
         if fixed is not None:

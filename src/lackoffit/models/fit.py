@@ -197,9 +197,7 @@ class Fit(ABC):
 
     def two_moments(self) -> TwoMoments:
         """The marks of the mean and of the variance, for a model that has both."""
-        raise UnsupportedError(
-            f"{self.model} is a model of the mean alone. Use transform_test, minimum_distance_test or kernel_test."
-        )
+        raise UnsupportedError(f"{self.model} is a model of the mean alone. Use check, transform_test or kernel_test.")
 
     def index(self, choice: Any = None) -> Index:
         """The index to test along. Every test reads its `index` option through this method.

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
-from lackoffit.errors import InputError
+from lackoffit.errors import InputError, LackOfFitWarning, warn
 from lackoffit.models.conversion import as_columns
 from lackoffit.models.known_index import KnownIndex
 from lackoffit.models.sample import Sample
@@ -54,9 +54,14 @@ def chosen_index(choice: Any, sample: Sample, resid: Array, memory: int | None) 
         )
     if callable(choice):
         return rule_index(KnownIndex(memory or 1, choice), sample, nobs)
-    is_list = isinstance(choice, list | tuple | np.ndarray) and np.asarray(choice, dtype=object).ndim == 1
+    is_list = isinstance(choice, list | tuple | np.ndarray | pd.Series) and np.asarray(choice, dtype=object).ndim == 1
     if is_list and 0 < len(choice) < nobs / 5:
-        return rule_index(KnownIndex.of(choice, len(choice)), sample, nobs)
+        return rule_index(KnownIndex.of(list(choice), len(choice)), sample, nobs)
+    if is_list and len(choice) < nobs / 2 and not isinstance(choice, pd.Series):
+        raise InputError(
+            f"index has {len(choice)} values. Give one value for each of the {len(sample)} observations or, as weights "
+            "of the lags, fewer than a fifth as many."
+        )
     return aligned(choice, sample, resid, "index")
 
 
@@ -86,6 +91,7 @@ def aligned(choice: Any, sample: Sample, resid: Array, what: str) -> Index:
     if len(values) < LEAST:
         raise InputError(f"{what} has only {len(values)} values that are not missing. Give at least {LEAST}.")
     _refuse_the_present(what, values, sample.y, resid)
+    _suspect_the_present(what, values, resid)
     return Index(values, columns.names[0] if columns.names else "the given index")
 
 
@@ -101,3 +107,14 @@ def _refuse_the_present(what: str, values: Array, *series: Array) -> None:
                     f"{what} moves in step with the current observation, but it must be known before it. "
                     "Shift it back by one step, as in y.shift(1)."
                 )
+
+
+def _suspect_the_present(what: str, values: Array, resid: Array) -> None:
+    """A moving average that includes the current observation rises and falls with its error."""
+    steps, errors = np.diff(values), resid.reshape(len(resid), -1)[1 - len(values) :, 0]
+    if len(steps) >= 100 and steps.std() > 0 and (agreement := np.corrcoef(steps, errors)[0, 1]) > 0.5:
+        warn(
+            f"The changes of {what} have a correlation of {agreement:.2f} with the current residual. If it includes "
+            "the current observation, every model will be rejected: shift it back, as in .shift(1).",
+            LackOfFitWarning,
+        )

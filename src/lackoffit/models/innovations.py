@@ -17,7 +17,7 @@ def draw(errors: Any, n: int, burn: int, rng: np.random.Generator, mean: float) 
         else:
             values, found = errors(rng, n + burn) if callable(errors) else errors, mean
         values = np.array(values, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
+    except (AttributeError, TypeError, ValueError) as error:
         raise InputError(
             "errors must be a law such as lof.laws.weibull(0.6), a function errors(rng, size), or an "
             f"array of numbers. Reading it gave {error!r}."

@@ -40,7 +40,7 @@ _TERM = r"([a-z]+)(?:\(([\w.,=-]*)\))?"
 def parse_model(text: str) -> Model[Any]:
     """The model that a string names.
 
-    Write a name and its arguments as in Python, in any letter case and without quotes: ``acd(1,1)``,
+    Write a name and its arguments as in Python, in any letter case, with or without quotes: ``acd(1,1)``,
     ``garch(1,1,constant=false)``, ``diffusion(linear,0.5)``. The names are acd, logacd, singleindexmem, ar, ma,
     arma, expar, star, arch, garch, gjr, egarch, diffusion, vasicek and cir. A mean may come before a
     variance, as in ``ar(1)-garch(1,1)``.
@@ -51,7 +51,7 @@ def parse_model(text: str) -> Model[Any]:
     >>> lof.parse_model("ARMA(1, 1)-GJR(1, 1)")
     GJR(1, 1, ar=1, ma=1)
     """
-    plain = re.sub(r"\s*([(),=+-])\s*", r"\1", str(text).strip().lower())
+    plain = re.sub(r"\s*([(),=+-])\s*", r"\1", re.sub(r"""['"](\w+)['"]""", r"\1", str(text)).strip().lower())
     plain = plain.replace("gjr-garch", "gjr").replace("log-acd", "logacd")
     match = re.fullmatch(rf"(?:{_TERM}[-+])?{_TERM}", plain, re.ASCII)
     paired = match and match[1]
@@ -87,4 +87,8 @@ def _value(word: str) -> Any:
         if len(word) > 4 or int(word) > LARGEST_ORDER:
             raise InputError(f"An order of {word:.20} is above the limit of {LARGEST_ORDER}. Use a smaller model.")
         return int(word)
-    return float(word) if re.fullmatch(r"-?(\d+\.\d*|\.\d+)", word) else {"true": True, "false": False}.get(word, word)
+    return (
+        float(word)
+        if re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e-?\d+)?", word)
+        else {"true": True, "false": False}.get(word, word)
+    )

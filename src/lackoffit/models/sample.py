@@ -142,14 +142,14 @@ def _check_values(columns: Columns, kept: slice, what: str, support: Support) ->
         refuse(
             values < 0,
             "a negative value",
-            f"This model needs {support} data. Correct the value; for returns, model their squares.",
+            f"This model needs {support} data. Correct the value, or use a model that allows it, such as AR or GARCH.",
         )
     if support == "positive":
         refuse(
             values == 0,
             "a zero",
-            "This model needs positive data. Merge or remove the zeros, or use a model that allows "
-            "them, such as ACD for durations.",
+            "This model needs positive data. Use a stretch without zeros, or a model that allows them: ACD for "
+            "durations, or a diffusion of power 0 for a rate.",
         )
     for j, column in enumerate(values.T):
         low, high = column.min(), column.max()

@@ -17,7 +17,7 @@ from lackoffit.models.fit import TwoMoments
 from lackoffit.models.index import Index
 from lackoffit.procedures import khmaladze
 from lackoffit.procedures.fits import NOTHING_LEFT, fit_notes
-from lackoffit.procedures.resampling import Resampler
+from lackoffit.procedures.resampling import Resampler, one_blas_thread
 from lackoffit.procedures.result import Outcome, Process, Result
 from lackoffit.processes.grid import quadrature
 from lackoffit.processes.marked import Marked, Orthants, Sets
@@ -125,7 +125,8 @@ def joint_test(
     else:
         marked = _marked(moments, along)
         if method == "imhof":
-            calibrated, calibration = _imhof(marked, independent), "estimated limit law, by inversion"
+            with one_blas_thread():
+                calibrated, calibration = _imhof(marked, independent), "estimated limit law, by inversion"
         else:
             calibrated = _multiplier(marked, moments, resampler, independent)
             calibration = f"multiplier bootstrap, {n_resamples:,} draws"
@@ -148,6 +149,7 @@ def joint_test(
         statistics=outcomes,
         details=details,
         notes=(*fit_notes(fit), *_cautions(moments, outcomes, method, independent, n_resamples)),
+        poolable=(statistic, method) != ("fisher", "multiplier"),
     )
 
 

@@ -101,6 +101,12 @@ def kernel_test(
         value = measure(fit, resampler.cores)
     if not np.isfinite(value):
         raise InputError("The kernel is not finite for some pair of points. Define it everywhere, or set arctan=True.")
+    own_terms = measure.diagonal_terms(fit)
+    if abs(value if measure.diagonal else value + own_terms) < 1e-12 * own_terms:
+        raise InputError(
+            "The model already matches the mean in every way that this kernel can see, so nothing is left to test. "
+            "Lower the bandwidth or, if the regressors take only a few values, raise lags."
+        )
 
     notes, failed = fit_notes(fit), 0
     law: Any

@@ -79,6 +79,14 @@ class KernelStatistic:
     def __call__(self, fit: Fit, workers: int = 1) -> float:
         return float(self.of_marks(self.parts(fit), fit.marks.reshape(fit.nobs, -1, 1), workers)[0])
 
+    def diagonal_terms(self, fit: Fit) -> float:
+        """V less U: what each observation adds when it is paired with itself."""
+        total = 0.0
+        for marks, (kernel, points) in zip(fit.marks.reshape(fit.nobs, -1).T, self.parts(fit), strict=True):
+            squares = marks[-len(points) :] ** 2
+            total += kernel.diagonal(points) @ squares / (squares.sum() if self.standardize else len(squares))
+        return total
+
     def check(self, fit: Fit) -> None:
         """Refuse a kernel that is not symmetric, or that sees nothing in these data."""
         for kernel, points in self.parts(fit):

@@ -11,7 +11,7 @@ from lackoffit.procedures.fits import check_lags, scalar_fit
 from lackoffit.procedures.result import Result
 
 
-def ljung_box_test(fit: Any, *, lags: int = 10, model_df: int | None = None) -> Result:
+def ljung_box_test(fit: Any, *, lags: int | None = None, model_df: int | None = None) -> Result:
     r"""Test whether the residuals are autocorrelated.
 
     .. math:: T = n(n+2)\sum_{j=1}^{\text{lags}}\frac{\hat\rho_j^2}{n-j},
@@ -22,8 +22,8 @@ def ljung_box_test(fit: Any, *, lags: int = 10, model_df: int | None = None) -> 
     ----------
     fit : Fit
         A fitted model of a scalar series.
-    lags : int
-        How many autocorrelations to use.
+    lags : int, optional
+        How many autocorrelations to use. The default is 10, or if the model uses up that many, 10 more than it uses.
     model_df : int, optional
         The degrees of freedom that estimation has used up. The default is the number of estimated
         coefficients of lags in the mean: p + q for ACD(p, q). That is right in the limit for ARMA models
@@ -38,8 +38,8 @@ def ljung_box_test(fit: Any, *, lags: int = 10, model_df: int | None = None) -> 
     'limit law: chi-squared with 8 degrees of freedom'
     """
     fit = scalar_fit(fit, "ljung_box_test")
-    lags = check_lags(lags, fit)
     model_df = fit.model.lag_coefficients(fit.parameters) if model_df is None else whole_number("model_df", model_df, 0)
+    lags = check_lags(10 + model_df * (model_df >= 10) if lags is None else lags, fit)
     if model_df >= lags:
         raise InputError(
             f"lags={lags} leaves no degree of freedom after the {model_df} that the model uses. "

@@ -13,7 +13,7 @@ from lackoffit.models import as_fit
 from lackoffit.models.linear_algebra import inverse
 from lackoffit.models.minimum_distance import MinimumDistanceFit, minimum_distance_fit
 from lackoffit.procedures.fits import fit_notes, mean_hypothesis
-from lackoffit.procedures.resampling import Resampler
+from lackoffit.procedures.resampling import Resampler, one_blas_thread
 from lackoffit.procedures.result import Process, Quantiles, Result
 from lackoffit.processes.grid import quadrature
 
@@ -82,7 +82,8 @@ def minimum_distance_test(
     law: Any
     band: Quantiles
     if method == "imhof":
-        law, band = _limit_law(fit)
+        with one_blas_thread():
+            law, band = _limit_law(fit)
         calibration = "estimated limit law: a quadratic form in normal variables"
     else:
         replicates = resampler.run(partial(_replicate, fit), len(fit.sample), threads=fit.model.linear)

@@ -41,7 +41,9 @@ class Replicates:
     def notes(self, statistic: float, column: int = 0) -> list[str]:
         """Warn of failures, and say how far they could move the p-value."""
         if not self.failed:
-            return []
+            return ["With fewer than 19 replicates no model can be rejected at 5 %. Raise n_resamples."] * (
+                len(self.values) < 19
+            )
         above, total = np.sum(self.values[:, column] >= statistic), len(self.values) + self.failed
         message = (
             f"{self.failed} of {total} replicates failed: their path exploded or their fit did not converge. The "

@@ -116,6 +116,8 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     #: Anything that limits how far the result can be trusted.
     notes: tuple[str, ...] = ()
+    #: Whether the statistic depends on the data alone, so that a study may pool its resamples at warp speed.
+    poolable: bool = True
 
     @property
     def process(self) -> Process:

@@ -43,7 +43,7 @@ class Checkpoint:
             self._append("")
 
     def _refusal(self, reason: str) -> InputError:
-        return InputError(f"{self.path} {reason}. It was left as it is; give checkpoint another file.")
+        return InputError(f"{self.path} {reason}. It was left as it is. Move it away, or keep this study elsewhere.")
 
     def _append(self, line: str) -> None:
         with self.path.open("a", encoding="utf-8", newline="\n") as file:

@@ -50,15 +50,17 @@ def power_study(
     model : Model, str or function
         The null model, or a function ``model(y)`` that returns a fit.
     tests : dict or list of functions
-        ``test(fit)`` returns a result, a p-value, or a dict of either. A test that has an `rng` argument is
-        given its seed. Set other options with `functools.partial`.
+        ``test(fit)`` returns a result, a p-value, or a dict of either. The package's tests are seeded by the
+        study, also inside your own function; for other randomness, give that function an `rng` argument. Set
+        options with `functools.partial`.
     sizes : int or list of int
     replications : int
     levels : float or list of float
         The nominal levels. A fine grid gives `lackoffit.display.pvalue_plot` its curves.
     warp : bool or int
         Use the warp-speed bootstrap: each replication draws one resample (or this many), and its statistic is
-        compared with those of all the replications. Tests that do not resample are unaffected.
+        compared with those of all the replications. It applies to tests that have an `n_resamples` argument and
+        return a result. Fisher's statistic with multipliers depends on its own draws, and runs in full.
     rng : int or numpy.random.Generator
         The seed of the whole study.
     workers : int
@@ -89,7 +91,7 @@ def power_study(
     model = parse_model(model) if isinstance(model, str) else model
     if not isinstance(model, Model) and not callable(model):
         raise InputError(f"model must be a model, a string such as 'acd(1,1)', or a function, not {model!r:.60}.")
-    seed = whole_number("rng", rng, 0) if isinstance(rng, int) else int(generator(rng).integers(2**63))
+    seed = whole_number("rng", rng, 0) if isinstance(rng, int | np.integer) else int(generator(rng).integers(2**63))
     design = Design(
         _named(generators, "generators"),
         model.fit if isinstance(model, Model) else model,

@@ -3,12 +3,14 @@
 import inspect
 import warnings
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lackoffit._arguments import FALLBACK
 from lackoffit.errors import InputError, LackOfFitWarning, UnsupportedError
 from lackoffit.procedures.resampling import one_blas_thread
 from lackoffit.procedures.result import Result
@@ -31,7 +33,7 @@ class Task(NamedTuple):
 class Design:
     """Everything that decides the outcome of a replication."""
 
-    generators: Mapping[str, Callable[[int, np.random.Generator], Any]]
+    generators: Mapping[str, Callable[..., Any]]
     fit: Callable[..., Any]
     tests: Mapping[str, Callable[..., Any]]
     seed: int
@@ -43,11 +45,11 @@ class Design:
         calls = {name: (test, self._settings(test)) for name, test in self.tests.items()}
         with warnings.catch_warnings(), one_blas_thread():
             warnings.simplefilter("ignore", LackOfFitWarning)
-            return task, [self._one(task, number, calls) for number in range(task.first, task.stop)]
+            return task, [copy_context().run(self._one, task, number, calls) for number in range(task.first, task.stop)]
 
     def _settings(self, test: Callable[..., Any]) -> dict[str, Any]:
         wanted = {"rng": None, "workers": 1, "progress": False} | ({"n_resamples": self.warp} if self.warp else {})
-        return {name: value for name, value in wanted.items() if name in inspect.signature(test).parameters}
+        return {name: value for name, value in wanted.items() if name in _arguments_of(test)}
 
     def _rng(self, task: Task, number: int, purpose: str) -> np.random.Generator:
         # Keyed by name, so that adding or reordering generators and tests changes no other result.
@@ -57,13 +59,19 @@ class Design:
     def _one(self, task: Task, number: int, calls: Mapping[str, Any]) -> Outcome:
         outcome: dict[str, list[float]] = {}
         try:
-            data = self.generators[task.generator](task.n, self._rng(task, number, ""))
+            FALLBACK.set(rng := self._rng(task, number, ""))
+            generate = self.generators[task.generator]
+            data = generate(task.n, rng=rng) if "rng" in _arguments_of(generate) else generate(task.n, rng)
             fit = self.fit(*data) if isinstance(data, tuple) else self.fit(data)
             if not getattr(fit, "converged", True):
                 return "The search for the estimate did not converge."
             for name, (test, settings) in calls.items():
-                seeded = {"rng": self._rng(task, number, f"test {name}")} if "rng" in settings else {}
-                outcome |= self._read(name, test(fit, **settings | seeded))
+                FALLBACK.set(rng := self._rng(task, number, f"test {name}"))
+                settings = settings | {"rng": rng} if "rng" in settings else settings
+                result = test(fit, **settings)
+                if "n_resamples" in settings and not _can_be_pooled(result):
+                    result = test(fit, **{key: value for key, value in settings.items() if key != "n_resamples"})
+                outcome |= self._read(name, result)
         except UnsupportedError:
             raise
         except InputError as error:
@@ -76,9 +84,23 @@ class Design:
                 key: row for part, each in result.items() for key, row in self._read(f"{name} {part}", each).items()
             }
         if isinstance(result, Result):
-            draws = result.null_distribution if self.warp else None
+            draws = result.null_distribution if self.warp and result.poolable else None
             return {name: [result.pvalue, result.statistic, *([] if draws is None else draws.tolist())]}
         pvalue = getattr(result, "pvalue", result)
         if not isinstance(pvalue, float | int | np.floating) or not 0 <= pvalue <= 1:
             raise UnsupportedError(f"The test {name!r} returned {result!r:.60}. Return a result or a p-value.")
         return {name: [float(pvalue)]}
+
+
+def _arguments_of(function: Callable[..., Any]) -> Collection[str]:
+    try:
+        return inspect.signature(function).parameters
+    except ValueError:  # some compiled functions have no signature
+        return ()
+
+
+def _can_be_pooled(result: Any) -> bool:
+    """Warp speed needs the statistic itself; a bare p-value from a resample or two would mean nothing."""
+    if isinstance(result, Mapping):
+        return all(map(_can_be_pooled, result.values()))
+    return isinstance(result, Result) and result.poolable

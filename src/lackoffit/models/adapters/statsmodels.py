@@ -89,7 +89,11 @@ def _from_arima(result: Any) -> Fit:
         y = y.diff()[1:].rename(columns=lambda name: f"change of {name}")
     ar, ma = -result.polynomial_ar[1:], result.polynomial_ma[1:]
     ours = ARMA(len(ar), len(ma), constant=bool(terms))
-    start = [np.mean(y.to_numpy()) * (1 - ar.sum())] * len(terms) + [*ar, *ma, result.resid[differences:].var()]
+    start = [np.nanmean(y.to_numpy()) * (1 - ar.sum())] * len(terms) + [
+        *ar,
+        *ma,
+        np.nanvar(result.resid[differences:], ddof=1),
+    ]
     skipped = {name: 0.0 for name, value in zip(ours.names[len(terms) : -1], [*ar, *ma], strict=True) if value == 0}
     remark = f"The ARIMA({p}, {differences}, {q}) model was refitted by conditional Gaussian quasi-likelihood."
     return replace(ours.fit(y, fixed=skipped, start=start), remarks=(remark,))

@@ -2,9 +2,9 @@
 
 Along each index the marks are correlated with four Legendre polynomials of its rank. Corrected for
 estimation and whitened in order, these components are independent standard normal variables if the model
-is right. A component whose mean is drawn from N(0, τ) has the likelihood ratio
+is right. A component whose mean is drawn from N(0, a) has the likelihood ratio
 
-    (1 + τ)^(−1/2) · exp{τ/(1 + τ) · component²/2}.
+    (1 + a)^(−1/2) · exp{a/(1 + a) · component²/2}.
 
 Averaging such ratios gives the test with the best average power against the mixture that the weights describe.
 """

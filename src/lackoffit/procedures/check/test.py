@@ -35,7 +35,7 @@ def check(
     residuals and of their size, the residuals up to 12 steps back, the fitted mean or variance, any inputs,
     and time. The statistic is
 
-    .. math:: T = \ln\sum_j \pi_j\,\text{LR}_j,
+    .. math:: T = \ln\sum_j c_j\,\text{LR}_j,
 
     a weighted average of likelihood ratios for smooth faults along each. One p-value covers the whole
     search. The method is ours, not one of the papers', and rests on simulation. Chapter 12 derives it.
