@@ -84,8 +84,8 @@ def durations(
         raise InputError(f"No duration is complete. Check the hours, give finer time stamps, or {remedy}.")
     if hours is None and (nights := np.count_nonzero(np.diff(days))) > len(ends) / 20 > 1:
         warn(
-            f"{nights:,} waits span midnight and were dropped, which leaves the short ones. Unless the market closes "
-            "at night, keep them with overnight (--overnight).",
+            f"{nights:,} waits span midnight and were dropped, which leaves the short ones. If the market closes "
+            "at night, give its hours (--hours). If not, keep them with overnight (--overnight).",
             ReadingWarning,
         )
     waits = (times[ends] - times[starts]).total_seconds().to_numpy()

@@ -49,8 +49,7 @@ class Pair:
         They are treated as squared lengths of two correlated normal pairs, with the correlation that the
         draws give. That is exact for independent forms and identical ones, and within 0.003 at 5 % between.
         """
-        logs = np.log(self.uniforms)
-        dependence = max(np.corrcoef(logs)[0, 1], 0.0) if self.correlation.any() else 0.0
+        dependence = max(np.corrcoef(np.log(self.uniforms))[0, 1], 0.0) if self.correlation.any() else 0.0
         return QuadraticForm([1 + np.sqrt(dependence), 1 - np.sqrt(dependence)], 2)
 
     @cached_property
