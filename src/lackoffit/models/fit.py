@@ -268,9 +268,14 @@ class Fit(ABC):
 
     @cached_property
     def _hessian(self) -> Array:
-        """Central differences of the analytic gradient; the information matrix where those mean nothing."""
+        """The observed Hessian; the information matrix where that means nothing."""
         if not self.converged or self.on_boundary.any() or inverse(self.information)[1].any():
             return self.information
+        hessian = self._differenced_hessian()
+        return self.information if inverse(hessian)[1].any() else hessian
+
+    def _differenced_hessian(self) -> Array:
+        """Central differences of the analytic gradient, or the information matrix if a step leaves the model."""
         criterion, free = self.criterion, np.flatnonzero(self.parameters.free)
         hessian = np.empty_like(self.information)
         for row, (j, size) in enumerate(zip(free, self.information.diagonal(), strict=True)):
@@ -281,8 +286,7 @@ class Fit(ABC):
             if not np.isfinite(above[0] + below[0]):
                 return self.information
             hessian[row] = (above[1] - below[1])[free] / (2 * step[j])
-        hessian = (hessian + hessian.T) / 2
-        return self.information if inverse(hessian)[1].any() else hessian
+        return (hessian + hessian.T) / 2
 
     @property
     def on_boundary(self) -> Array:

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
-from typing import Any, NamedTuple
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import scipy
 
 from lackoffit import laws
-from lackoffit._types import Seed
+from lackoffit._types import Array, Seed
 from lackoffit.models import ACD, AR, EGARCH, GARCH, Diffusion, ExpAR, Fit
+from lackoffit.models.location_scale import LocationScaleFit
 from lackoffit.procedures.check import check
 from lackoffit.procedures.joint import joint_test
 from lackoffit.procedures.kernel import kernel_test
@@ -136,7 +137,25 @@ def _leucht() -> Iterator[Study]:
     yield study({"interaction": interaction}, AR(2).fit, sizes=(100, 400))
 
 
+class WithHessian(LocationScaleFit):
+    """A fit whose influence function inverts the observed Hessian, even on a boundary.
+
+    Ghoudi, Laïb and Chaouch do not say which matrix they invert, and their tables reproduce with this one.
+    """
+
+    @classmethod
+    def of(cls, fit: Any) -> Self:
+        """The same estimate as that of a fit by Gaussian quasi-likelihood."""
+        return cls(fit.model, fit.sample, fit.parameters, fit.theta, fit.converged)
+
+    @cached_property
+    def influence(self) -> Array:
+        scale = np.sqrt(self.information.diagonal())
+        return self.scores / scale @ np.linalg.pinv(self._differenced_hessian() / scale / scale[:, None], 1e-9) / scale
+
+
 def _five(fit: Fit, rng: Seed, **options: Any) -> Mapping[str, Any]:
+    fit = WithHessian.of(fit)
     return joint_test(fit, independent=True, rng=rng, workers=1, progress=False, **options).statistics
 
 
@@ -169,7 +188,7 @@ def _glc() -> Iterator[Study]:
     generators = {"M0": arch(0, 0), "M1": arch(0.5, 0), "M2": arch(0, 0.5), "M3": arch(1, 0), "M4": arch(0, 1)}
     yield Study("glc-1", generators, GARCH(1, 0, constant=False).fit, JOINT, (100, 300), 2000)
     generators = {f"{slope:.1f}": autoregression(slope) for slope in (-0.9, -0.7, -0.5, -0.3, 0, 0.3, 0.5, 0.7, 0.9)}
-    yield Study("glc-2", generators, GARCH(1, 1, constant=False).fit, JOINT, (100, 300), 2000)
+    yield Study("glc-2", generators, GARCH(1, 1).fit, JOINT, (100, 300), 2000)
     yield Study("glc-3", GARCH_ALTERNATIVES, GARCH(1, 1, ar=1).fit, JOINT, (300, 600), 2000)
     generators = {
         "N1": euler(lambda y: 3 * (10 - y), 5, 0, 0.03),
