@@ -137,3 +137,18 @@ def load(table: str, folder: Path | None = None) -> pd.DataFrame:
     variance = (pooled * (1 - pooled) / ours["replications"] + excess) * (1 + ours["replications"] / count)
     z = ((ours["rate"] - value) / np.sqrt(variance)).where(ours["rate"] != value, 0.0)
     return ours.assign(table=table, printed=value, z=z)[["table", *COLUMNS, "printed", "z"]]
+
+
+def compared(folder: Path | None = None) -> pd.DataFrame:
+    """Every legible cell of the papers' tables beside ours, with the columns of `load` and a `kind`.
+
+    The kind is "agrees" if the two are within three standard errors. It is "agrees after a change" if they are
+    not, but a stored variant of the test or of the design is; and otherwise it is "differs".
+    """
+    cells = pd.concat([load(name, folder) for name in names()], ignore_index=True).dropna(subset="z")
+    stated = cells[KEYS].assign(
+        table=cells["table"].str.removesuffix("-corrected"), test=cells["test"].str.partition(",")[0]
+    )
+    best = cells["z"].abs().groupby([stated[key] for key in KEYS]).transform("min")
+    kind = np.select([cells["z"].abs() <= 3, best <= 3], ["agrees", "agrees after a change"], "differs")
+    return cells.assign(kind=kind)[(stated == cells[KEYS]).all(axis=1)].reset_index(drop=True)
