@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property, partial
-from typing import Any, NamedTuple, Self
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from lackoffit import laws
-from lackoffit._types import Array, Seed
+from lackoffit._types import Seed
 from lackoffit.models import ACD, AR, EGARCH, GARCH, Diffusion, ExpAR, Fit
-from lackoffit.models.location_scale import LocationScaleFit
 from lackoffit.procedures.check import check
 from lackoffit.procedures.joint import joint_test
 from lackoffit.procedures.kernel import kernel_test
@@ -20,6 +19,7 @@ from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.minimum_distance import minimum_distance_test
 from lackoffit.procedures.moment import moment_test
 from lackoffit.procedures.transform import transform_test
+from lackoffit.studies import variants
 from lackoffit.studies.generators import (
     Generator,
     euler,
@@ -27,6 +27,7 @@ from lackoffit.studies.generators import (
     from_model,
     garch_errors,
     normal,
+    positive_only,
     recursion,
     root_term,
 )
@@ -52,22 +53,17 @@ def studies() -> tuple[Study, ...]:
 
 
 def _kps() -> Iterator[Study]:
-    def capped(fit: Fit) -> float:
-        """Ljung-Box with the slope kept at or below 1, which the paper does not state."""
-        if fit.theta[1] > 1:
-            fit = ACD(1).fit(fit.sample.y, fixed={"omega": 0.2, "alpha1": 1.0})
-        return ljung_box_test(fit, model_df=0).pvalue
-
     tests: dict[str, Any] = {"T": partial(transform_test, quantile=0.995), "Q(10)": partial(ljung_box_test, model_df=0)}
+    tests["Q(10), capped"] = variants.capped_ljung_box
     for table, law in [
         ("kps-1", laws.weibull(0.6)),
         ("kps-2", laws.generalized_gamma(3, 0.3)),
-        ("kps-2-corrected", laws.generalized_gamma(3, 0.5)),
+        ("kps-2-variant", laws.generalized_gamma(3, 0.5)),
         ("kps-3", laws.burr(1.3, 0.4)),
     ]:
         generators = {f"M({m:g})": from_model(ACD(1, 1), [0.2, 0.5, m], law, extra=1) for m in (0, 0.2, 0.4)}
         fit = partial(ACD(1).fit, fixed={"omega": 0.2})
-        yield Study(table, generators, fit, {**tests, "Q(10), capped": capped}, (500, 1000), 1000, (0.01, 0.05, 0.1))
+        yield Study(table, generators, fit, tests, (500, 1000), 1000, (0.01, 0.05, 0.1))
 
 
 def _bkos() -> Iterator[Study]:
@@ -84,11 +80,6 @@ def _bkos() -> Iterator[Study]:
 
 
 def _koul_perera() -> Iterator[Study]:
-    def unit_variance(fit: Fit) -> float:
-        """The LM test with the marks' variance taken to be 1, as for exponential errors."""
-        result = lm_test(fit, lags=1, robust=False)
-        return float(scipy.special.chdtrc(1, result.statistic * np.mean(fit.marks**2)))
-
     errors = {
         "E": laws.exponential(),
         "W": laws.weibull(0.6),
@@ -98,7 +89,8 @@ def _koul_perera() -> Iterator[Study]:
     }
     tests: dict[str, Any] = {"KPS": partial(transform_test, quantile=0.995), "MDT": minimum_distance_test}
     tests |= {f"LBQ({lags})": partial(ljung_box_test, lags=lags, model_df=0) for lags in (5, 10, 15)}
-    tests |= {"LM": partial(lm_test, lags=1, robust=False), "LM, variance 1": unit_variance, "M": moment_test}
+    tests |= {"LM": partial(lm_test, lags=1, robust=False), "LM, variance 1": variants.unit_variance_lm}
+    tests["M"] = moment_test
     nulls = {name: from_model(ACD(1), [0.2, 0.1], law, extra=1) for name, law in errors.items()}
     yield Study("kp-1", nulls, ACD(1).fit, tests, (200, 500), 2000, (0.05, 0.1), warp=1)
     yield Study("kp-2", _root_terms(), ACD(1).fit, tests, (500, 1000), 2000, (0.05, 0.1), warp=1)
@@ -137,25 +129,8 @@ def _leucht() -> Iterator[Study]:
     yield study({"interaction": interaction}, AR(2).fit, sizes=(100, 400))
 
 
-class WithHessian(LocationScaleFit):
-    """A fit whose influence function inverts the observed Hessian, even on a boundary.
-
-    Ghoudi, Laïb and Chaouch do not say which matrix they invert, and their tables reproduce with this one.
-    """
-
-    @classmethod
-    def of(cls, fit: Any) -> Self:
-        """The same estimate as that of a fit by Gaussian quasi-likelihood."""
-        return cls(fit.model, fit.sample, fit.parameters, fit.theta, fit.converged)
-
-    @cached_property
-    def influence(self) -> Array:
-        scale = np.sqrt(self.information.diagonal())
-        return self.scores / scale @ np.linalg.pinv(self._differenced_hessian() / scale / scale[:, None], 1e-9) / scale
-
-
 def _five(fit: Fit, rng: Seed, **options: Any) -> Mapping[str, Any]:
-    fit = WithHessian.of(fit)
+    fit = variants.WithHessian.of(fit)
     return joint_test(fit, independent=True, rng=rng, workers=1, progress=False, **options).statistics
 
 
@@ -165,6 +140,7 @@ JOINT: dict[str, Callable[..., Mapping[str, Any]]] = {
     "multiplier": _five,
     "imhof": partial(_five, method="imhof"),
 }
+ON_RANKS: dict[str, Callable[..., Mapping[str, Any]]] = {"transform": lambda fit, rng: variants.transform_on_ranks(fit)}
 #: The alternatives to AR(1)-GARCH(1, 1) of the paper's Table 3, and its null.
 GARCH_ALTERNATIVES = {
     "A0": recursion(lambda y, _, e, __: 0.02 + 0.02 * y + e, garch_errors),
@@ -183,13 +159,19 @@ def _glc() -> Iterator[Study]:
         )
 
     def autoregression(slope: float) -> Generator:
-        return recursion(lambda y, _, e, __: slope * y + e, garch_errors, extra=0)
+        # The paper omits these coefficients. The three numbers of its model A3 reproduce the table; A0's do not.
+        errors = from_model(GARCH(1, 1, constant=False), [0.025, 0.25, 0.5])
+        return recursion(lambda y, _, e, __: slope * y + e, errors, extra=0)
+
+    def and_variant(study: Study, tests: Any = ON_RANKS, **changes: Any) -> tuple[Study, Study]:
+        return study, study._replace(table=f"{study.table}-variant", tests=tests, **changes)
 
     generators = {"M0": arch(0, 0), "M1": arch(0.5, 0), "M2": arch(0, 0.5), "M3": arch(1, 0), "M4": arch(0, 1)}
-    yield Study("glc-1", generators, GARCH(1, 0, constant=False).fit, JOINT, (100, 300), 2000)
+    yield from and_variant(Study("glc-1", generators, GARCH(1, 0, constant=False).fit, JOINT, (100, 300), 2000))
     generators = {f"{slope:.1f}": autoregression(slope) for slope in (-0.9, -0.7, -0.5, -0.3, 0, 0.3, 0.5, 0.7, 0.9)}
-    yield Study("glc-2", generators, GARCH(1, 1).fit, JOINT, (100, 300), 2000)
-    yield Study("glc-3", GARCH_ALTERNATIVES, GARCH(1, 1, ar=1).fit, JOINT, (300, 600), 2000)
+    yield from and_variant(Study("glc-2", generators, GARCH(1, 1).fit, JOINT, (100, 300), 2000))
+    study = Study("glc-3", GARCH_ALTERNATIVES, GARCH(1, 1, ar=1).fit, JOINT, (300, 600), 2000)
+    yield from and_variant(study, fit=variants.bounded_constant, tests=JOINT | ON_RANKS)
     generators = {
         "N1": euler(lambda y: 3 * (10 - y), 5, 0, 0.03),
         "N2": euler(lambda y: 5 * y / math.sqrt(1 + y * y), 5, 0, 3),
@@ -200,8 +182,11 @@ def _glc() -> Iterator[Study]:
     }
     square_root = Diffusion("linear", 0.5)
     square_root.support = "real"  # N1 and N2 can be negative; the variance is then σ²|y|
-    yield Study("glc-4", generators, Diffusion("linear", 0).fit, JOINT, (100, 200, 500), 1000)
-    yield Study("glc-5", generators, square_root.fit, JOINT, (100, 200, 500), 1000)
+    yield from and_variant(Study("glc-4", generators, Diffusion("linear", 0).fit, JOINT, (100, 200, 500), 1000))
+    study = Study("glc-5", generators, square_root.fit, JOINT, (100, 200, 500), 1000)
+    from_three = generators | {"N1": euler(lambda y: 3 * (10 - y), 5, 0, 3)}
+    positive = {name: positive_only(each) for name, each in from_three.items()}
+    yield from and_variant(study, generators=positive, tests=JOINT | ON_RANKS)
 
 
 def _check() -> Iterator[Study]:

@@ -63,3 +63,14 @@ def euler(drift: Callable[[float], float], sigma: float, power: float, start: fl
         return np.array(y)
 
     return generate
+
+
+def positive_only(generator: Generator) -> Generator:
+    """The first path that stays above zero."""
+
+    def generate(n: int, rng: np.random.Generator) -> Array:
+        while (y := generator(n, rng)).min() <= 0:
+            pass
+        return y
+
+    return generate

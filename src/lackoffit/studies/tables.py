@@ -18,27 +18,27 @@ from lackoffit.data import datasets
 from lackoffit.errors import InputError
 from lackoffit.models import Diffusion
 from lackoffit.studies.checkpoint import same_outcome
-from lackoffit.studies.designs import JOINT, Study, studies
+from lackoffit.studies.designs import JOINT, ON_RANKS, Study, studies
 from lackoffit.studies.engine import COLUMNS, power_study
 from lackoffit.studies.replication import Design, Outcome, Task
 
 VERSION = 1
 KEYS = ["table", "generator", "n", "test", "level"]
-# The seven diffusions of Table 6, which holds p-values on real data and not rates.
-SHORT_RATE = "glc-6"
+# The tests and the seven diffusions of Table 6, which holds p-values on real data and not rates.
+SHORT_RATE = {"glc-6": JOINT, "glc-6-variant": ON_RANKS}
 DIFFUSIONS = [("linear", 0), ("hyperbolic", 0), ("ait_sahalia", 0), ("linear", 0.5), ("linear", 0.8), ("linear", 1.5)]
 DIFFUSIONS += [("ait_sahalia", 1.5)]
 
 
 def names() -> list[str]:
     """The name of every table."""
-    return [*dict.fromkeys(study.table for study in studies()), SHORT_RATE]
+    return [*dict.fromkeys(study.table for study in studies()), *SHORT_RATE]
 
 
 def reproduce(table: str, folder: Path, *, seed: int = 0, replications: int | None = None, **options: Any) -> Path:
     """Rerun a table and store it in the folder, where its checkpoints also go. Options go to `power_study`."""
     one_of("table", table, names())
-    rows, checkpoints = _short_rate(seed) if table == SHORT_RATE else [], []
+    rows, checkpoints = _short_rate(table, seed) if table in SHORT_RATE else [], []
     for number, study in enumerate(_studies(table)):
         count = study.replications if replications is None else replications
         checkpoints.append(folder / f"{table}.{number}.checkpoint")
@@ -72,18 +72,18 @@ def _probes(table: str, seed: int) -> list[Outcome]:
     for study in _studies(table):
         design = Design(study.generators, study.fit, study.tests, seed, study.warp)
         outcomes += [design.run(Task(name, n, 0, 1))[1][0] for name in study.generators for n in study.sizes]
-    if table == SHORT_RATE:
-        outcomes.append({f"{row[0]} {row[2]}": [row[4]] for row in _short_rate(seed)})
+    if table in SHORT_RATE:
+        outcomes.append({f"{row[0]} {row[2]}": [row[4]] for row in _short_rate(table, seed)})
     return [
         o if isinstance(o, str) else {k: [float(f"{v:.7g}") for v in row] for k, row in o.items()} for o in outcomes
     ]
 
 
-def _short_rate(seed: int) -> list[list[Any]]:
+def _short_rate(table: str, seed: int) -> list[list[Any]]:
     rate, rows = datasets.short_rate()["1964-07":"1989-04"], []
     for number, (drift, power) in enumerate(DIFFUSIONS, 1):
         fit = Diffusion(drift, power).fit(rate)
-        for method, test in JOINT.items():
+        for method, test in SHORT_RATE[table].items():
             for name, (_, p) in test(fit, rng=seed).items():
                 error = np.sqrt(p * (1 - p) / 999) * (method == "multiplier")
                 rows.append([f"D{number}", fit.nobs, f"{method} {name}", 0.05, round(p, 6), round(error, 6), 999, 0])
@@ -122,7 +122,7 @@ def load(table: str, folder: Path | None = None) -> pd.DataFrame:
     (18, True)
     """
     stored = _stored(table, folder)
-    ours = pd.DataFrame(stored["rows"], columns=stored["columns"]).assign(table=table.removesuffix("-corrected"))
+    ours = pd.DataFrame(stored["rows"], columns=stored["columns"]).assign(table=table.removesuffix("-variant"))
     with (resources.files("lackoffit.studies") / "printed.csv").open(encoding="utf-8") as file:
         printed = pd.read_csv(file, dtype={"generator": str}, keep_default_na=False)
     # A variant of a test, named after a comma, is set beside the printed column of that test.
@@ -140,15 +140,16 @@ def load(table: str, folder: Path | None = None) -> pd.DataFrame:
 
 
 def compared(folder: Path | None = None) -> pd.DataFrame:
-    """Every legible cell of the papers' tables beside ours, with the columns of `load` and a `kind`.
+    """Every legible cell of the papers' tables beside ours, with the columns of `load` and three more.
 
-    The kind is "agrees" if the two are within three standard errors. It is "agrees after a change" if they are
-    not, but a stored variant of the test or of the design is; and otherwise it is "differs".
+    `changed` and `changed_z` are the rate and its z with every stored change of the test and the design, or
+    missing if there is none. `kind` is "agrees" if z is within ±3, "agrees after a change" if only `changed_z`
+    is, and otherwise "differs".
     """
     cells = pd.concat([load(name, folder) for name in names()], ignore_index=True).dropna(subset="z")
-    stated = cells[KEYS].assign(
-        table=cells["table"].str.removesuffix("-corrected"), test=cells["test"].str.partition(",")[0]
-    )
-    best = cells["z"].abs().groupby([stated[key] for key in KEYS]).transform("min")
-    kind = np.select([cells["z"].abs() <= 3, best <= 3], ["agrees", "agrees after a change"], "differs")
-    return cells.assign(kind=kind)[(stated == cells[KEYS]).all(axis=1)].reset_index(drop=True)
+    named = cells.assign(table=cells["table"].str.removesuffix("-variant"), test=cells["test"].str.partition(",")[0])
+    stated = (named[KEYS] == cells[KEYS]).all(axis=1)
+    changed = named[~stated].drop_duplicates(KEYS, keep="last")[[*KEYS, "rate", "z"]]
+    cells = cells[stated].merge(changed.rename(columns={"rate": "changed", "z": "changed_z"}), on=KEYS, how="left")
+    near = [cells[column].abs() <= 3 for column in ("z", "changed_z")]
+    return cells.assign(kind=np.select(near, ["agrees", "agrees after a change"], "differs"))
