@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[2]
 # Solutions are opened, folded drawing code is left out, and a slider keeps the frame that it starts on.
 PREPARE = """() => {
     document.querySelectorAll('.toggle-hidden').forEach(e => e.classList.remove('toggle-hidden'));
+    document.querySelectorAll('details.lof-cells').forEach(e => e.open = true);
     document.querySelectorAll('img').forEach(e => e.loading = 'eager');
     document.querySelectorAll('a[href]:not([href^="#"]):not([href^="http"])').forEach(e => e.removeAttribute('href'));
 }"""
