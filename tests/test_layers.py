@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "models": {"processes"},
     "procedures": {"laws", "processes", "models"},
     "commands": {"data", "display", "laws", "models", "procedures", "studies"},
-    "studies": {"data", "laws", "models", "procedures"},
+    "studies": {"data", "laws", "processes", "models", "procedures"},
     "display": {"laws", "processes", "models", "procedures"},
 }
 PACKAGE = ROOT / "src" / "lackoffit"
