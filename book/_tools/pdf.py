@@ -1,12 +1,13 @@
 """Print every built page from Chromium, and join them into _build/lackoffit.pdf."""
 
+import html
 import io
 import re
 import shutil
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-from pypdf import PdfWriter
+from playwright.sync_api import Page, sync_playwright
+from pypdf import PdfReader, PdfWriter
 
 ROOT = Path(__file__).resolve().parents[2]
 # Solutions are opened, folded drawing code is left out, and a slider keeps the frame that it starts on.
@@ -15,30 +16,64 @@ PREPARE = """() => {
     document.querySelectorAll('details.lof-cells').forEach(e => e.open = true);
     document.querySelectorAll('img').forEach(e => e.loading = 'eager');
     document.querySelectorAll('a[href]:not([href^="#"]):not([href^="http"])').forEach(e => e.removeAttribute('href'));
+    document.body.replaceChildren(document.querySelector('.bd-main'));
 }"""
 STYLE = """
 .lof-slider input, details.hide, #jb-print-docs-body, .prev-next-footer, .bd-footer-content, .toggle-button
     {display: none !important}
-figure, .lof-slider, div.math {break-inside: avoid} h1, h2, h3 {break-after: avoid}
+.bd-article h1 {display: block !important; font-weight: 700}
+.bd-main, .bd-content, .bd-article-container, .bd-article
+    {display: block !important; width: 100% !important; max-width: none !important;
+     margin: 0 !important; padding: 0 2px !important}
+table, pre, .admonition, .pst-scrollable-table-container {break-inside: auto !important; overflow: visible !important}
+figure, .lof-slider, div.math, div.cell_input, tr {break-inside: avoid}
+h1, h2, h3, .admonition-title {break-after: avoid}
 pre {white-space: pre-wrap !important}
 """
+NUMBER = '<div class="pageNumber" style="width: 100%; text-align: center; font: 9px sans-serif"></div>'
+
+
+def printed(page: Page, **options: object) -> PdfReader:
+    margin = dict.fromkeys(("top", "bottom", "left", "right"), "22mm")
+    return PdfReader(io.BytesIO(page.pdf(format="A4", margin=margin, scale=0.75, **options)))
+
+
+def contents(page: Page, starts: dict[str, int]) -> PdfReader:
+    """The title page, which lists where each part starts."""
+    (title, _), *rest = starts.items()
+    rows = "".join(f"<tr><td>{html.escape(name)}</td><td align=right>{first}</td></tr>" for name, first in rest)
+    page.set_content(
+        f'<body style="font: 17px/1.6 sans-serif"><h1>{html.escape(title)}</h1><table width="100%">{rows}</table>'
+    )
+    return printed(page)
+
+
+def page_numbers(page: Page, count: int) -> PdfReader:
+    """Pages that hold only their number. Chromium would start again at 1 in each chapter."""
+    page.set_content('<div style="break-before: page">&nbsp;</div>' * count)
+    return printed(page, display_header_footer=True, header_template="<span></span>", footer_template=NUMBER)
 
 
 def main() -> None:
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if chromium is None:
         raise SystemExit("The PDF is printed from Chromium, which is not on the PATH. Install it first.")
-    book = PdfWriter()
+    book, starts = PdfWriter(), {}
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         for name in re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8")):
             page.goto((ROOT / "_build" / "html" / f"{name}.html").as_uri())
             page.evaluate("window.MathJax?.startup?.promise")
+            title = page.title().partition(" — ")[0]
             page.evaluate(PREPARE)
             page.add_style_tag(content=STYLE)
-            margin = dict.fromkeys(("top", "bottom", "left", "right"), "16mm")
-            printed = page.pdf(format="A4", margin=margin, scale=0.8, print_background=True)
-            book.append(io.BytesIO(printed), outline_item=page.title().partition(" — ")[0])
+            starts[title] = len(book.pages) + 1
+            book.append(printed(page, print_background=True), outline_item=title)
+        page.goto("about:blank")
+        for sheet, number in zip(book.pages, page_numbers(page, len(book.pages)).pages, strict=True):
+            sheet.merge_page(number)
+            sheet.compress_content_streams()
+        book.merge(0, contents(page, starts))
     book.write(target := ROOT / "_build" / "lackoffit.pdf")
     print(f"{target.relative_to(ROOT)}: {len(book.pages)} pages")
 

@@ -105,7 +105,7 @@ class Fit(ABC):
     @property
     @abstractmethod
     def gradient(self) -> Array:
-        """How fast each mark is expected to fall as each parameter rises: the book's g."""
+        """How fast each mark is expected to fall as each parameter rises, which is the book's g."""
 
     @property
     @abstractmethod
@@ -186,7 +186,7 @@ class Fit(ABC):
 
     @cached_property
     def influence(self) -> Array:
-        """Each observation's pull on the estimate: θ̂ − θ is nearly the average of these rows.
+        """Each observation's pull on the estimate. The average of these rows is nearly θ̂ − θ.
 
         An estimate that stopped at its bound does not move with the data, so its column is zero.
         """
@@ -301,7 +301,7 @@ class Fit(ABC):
 
     @cached_property
     def problems(self) -> tuple[tuple[str, type[LackOfFitWarning]], ...]:
-        """What a user should know before trusting this fit: each message with its warning class."""
+        """What a user should know before trusting this fit, each message with its warning class."""
         return problems_of(self)
 
     def give_warnings(self) -> None:

@@ -46,7 +46,7 @@ class Finding(NamedTuple):
     high: float
     #: Whether the model's moment is "too low" or "too high" there.
     direction: str
-    #: The mean mark there: a share of the model's value, or for an additive mean, standard deviations.
+    #: The mean mark there, as a share of the model's value or, for an additive mean, in standard deviations.
     size: float
     #: The p-value of this finding, allowing for the search among all the indices.
     pvalue: float
@@ -68,7 +68,7 @@ class Process:
     law: Quantiles
     #: Whether the values are separate terms, such as autocorrelations, and not a running sum.
     bars: bool = False
-    #: What the curve is divided by before `law` applies: a number, or one for each point.
+    #: What the curve is divided by before `law` applies. It is a number, or one for each point.
     scale: float | Array = 1.0
 
     def band(self, level: float = 0.05) -> Any:
@@ -108,9 +108,9 @@ class Result:
     fit: Fit
     #: How many bootstrap replicates failed.
     n_failed: int = 0
-    #: For a test that computes several statistics at once: each, with its p-value, by name.
+    #: Each statistic with its p-value, by name, if the test computes several at once.
     statistics: Mapping[str, Outcome] = field(default_factory=dict)
-    #: For `check`: the ways in which a rejected model is wrong, the strongest first.
+    #: The ways in which `check` finds a rejected model wrong, the strongest first.
     findings: tuple[Finding, ...] = ()
     #: Settings and by-products of the test, by name.
     details: Mapping[str, Any] = field(default_factory=dict)
