@@ -6,6 +6,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 import lackoffit as lof
 from helpers import difference_error, outside_data, rejection_rate
+from lackoffit.studies.variants import capped_ljung_box
 
 RANGE = lof.datasets.sp500_range()[:800]
 FIT = lof.ACD(1, 1).fit(RANGE)
@@ -104,9 +105,7 @@ def test_the_ljung_box_column_of_kps_table_1(n, m, printed):
         y = lof.ACD(1, 1).simulate([0.2, 0.5, m], n + 1, errors=law, rng=rng)
         fit = lof.ACD(1).fit(y, fixed={"omega": 0.2})
         # The cells for m = 0.4 reproduce only with the slope kept at or below 1; see "Differences from the papers".
-        if fit.params["alpha1"] > 1:
-            fit = lof.ACD(1).fit(y, fixed={"omega": 0.2, "alpha1": 1.0})
-        return lof.ljung_box_test(fit, model_df=0).pvalue
+        return capped_ljung_box(fit)
 
     rate = rejection_rate(pvalue, 1000)
     assert abs(rate - printed) <= 3 * difference_error(rate, 1000, printed, 1000)

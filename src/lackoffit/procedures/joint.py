@@ -214,7 +214,7 @@ def _imhof(marked: Marked, independent: bool) -> Calibrated:
     total = pair.total  # for the sum the paper, too, uses the joint law
     if independent:
         pair = Pair(laws[0], laws[1], np.zeros((1, 1)))
-    calibrated = _combined(marked.statistics / marked.expected, pair, total)
+    calibrated = combined(marked.statistics / marked.expected, pair, total)
     for name, value, law, size in zip(("mean", "variance"), marked.statistics, laws, marked.expected, strict=True):
         calibrated[name] = value, QuadraticForm(law.weights * size)
     return calibrated
@@ -238,10 +238,11 @@ def _khmaladze(
         Process(ordering.values, part.path, along.label, f"transformed {name} process", sup_brownian)
         for name, part in zip(("mean", "variance"), parts, strict=True)
     )
-    return _combined(values, pair, two_squared_brownians if independent else pair.total), processes
+    return combined(values, pair, two_squared_brownians if independent else pair.total), processes
 
 
-def _combined(values: Array, pair: Pair, total: QuadraticForm) -> Calibrated:
+def combined(values: Array, pair: Pair, total: QuadraticForm) -> Calibrated:
+    """The five statistics, from those of the mean and the variance, their joint law and the law of their sum."""
     fisher = -2 * (pair.first.logsf(values[0]) + pair.second.logsf(values[1]))
     return {
         "sum": (values.sum(), total),

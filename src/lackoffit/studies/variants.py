@@ -11,9 +11,11 @@ import scipy
 
 from lackoffit._types import Array
 from lackoffit.laws import integrated_squared_brownian
+from lackoffit.laws.joint import Pair
 from lackoffit.laws.quadratic import two_squared_brownians
 from lackoffit.models import ACD, GARCH, Fit
 from lackoffit.models.location_scale import LocationScaleFit
+from lackoffit.procedures.joint import combined
 from lackoffit.procedures.lagrange import lm_test
 from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.result import Outcome
@@ -38,7 +40,7 @@ def unit_variance_lm(fit: Fit) -> float:
 class WithHessian(LocationScaleFit):
     """A fit whose influence function inverts the observed Hessian, even on a boundary.
 
-    Ghoudi, Laïb and Chaouch do not say which matrix they invert, and their tables reproduce with this one.
+    Ghoudi, Laïb and Chaouch do not say which matrix they invert, and this one comes nearer to their tables.
     """
 
     @classmethod
@@ -82,12 +84,6 @@ def transform_on_ranks(fit: Fit) -> dict[str, Outcome]:
         spread, slope = np.sqrt(sums[:, 1] / sums[:, 0]), sums[:, 2:] / sums[:, :1]
         path = transform(marks / spread, slope / spread[:, None], ordering, spread)[0]
         values.append(np.diff(ordering.cumulate(marks**2), prepend=0) @ path**2 / (marks @ marks) ** 2)
-    mean, variance = (Outcome(value, integrated_squared_brownian.sf(value)) for value in values)
-    fisher, least = -2 * sum(map(integrated_squared_brownian.logsf, values)), min(mean.pvalue, variance.pvalue)
-    return {
-        "sum": Outcome(sum(values), two_squared_brownians.sf(sum(values))),
-        "mean": mean,
-        "variance": variance,
-        "max": Outcome(max(values), least * (2 - least)),
-        "fisher": Outcome(fisher, float(scipy.special.chdtrc(4, fisher))),
-    }
+    pair = Pair(integrated_squared_brownian, integrated_squared_brownian, np.zeros((1, 1)))
+    calibrated = combined(np.array(values), pair, two_squared_brownians)
+    return {name: Outcome(value, law.sf(value)) for name, (value, law) in calibrated.items()}
