@@ -35,7 +35,7 @@ def test_the_first_run_says_that_it_compiles_only_what_it_uses_and_needs_no_writ
     assert run(tmp_path / "closed") == 1
     if sys.platform == "linux":  # where XDG_CACHE_HOME decides
         assert [run(tmp_path / "cache"), run(tmp_path / "cache")] == [1, 0]
-        assert [path.name.split("-")[0] for path in (tmp_path / "cache").rglob("*.nbi")] == ["recursions.acd_paths"]
+        assert [path.name.split("-")[0] for path in (tmp_path / "cache").rglob("*.nbi")] == ["durations.acd_paths"]
 
 
 @pytest.mark.slow

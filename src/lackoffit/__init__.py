@@ -10,6 +10,7 @@ import importlib
 from types import ModuleType
 
 from lackoffit import laws
+from lackoffit.adapters import as_fit
 from lackoffit.data import datasets
 from lackoffit.data.reading import read_series
 from lackoffit.data.trades import durations
@@ -25,6 +26,8 @@ from lackoffit.errors import (
     StationarityWarning,
     UnsupportedError,
 )
+from lackoffit.inference.process import Process
+from lackoffit.inference.result import Finding, Result
 from lackoffit.models import (
     ACD,
     AR,
@@ -42,10 +45,8 @@ from lackoffit.models import (
     LogACD,
     Model,
     SingleIndexMEM,
-    as_fit,
     parse_model,
 )
-from lackoffit.models.minimum_distance import minimum_distance_fit
 from lackoffit.procedures.check import check
 from lackoffit.procedures.compare import compare
 from lackoffit.procedures.joint import joint_test
@@ -53,8 +54,8 @@ from lackoffit.procedures.kernel import kernel_test
 from lackoffit.procedures.lagrange import lm_test
 from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.minimum_distance import minimum_distance_test
+from lackoffit.procedures.minimum_distance.estimator import minimum_distance_fit
 from lackoffit.procedures.moment import moment_test
-from lackoffit.procedures.result import Finding, Process, Result
 from lackoffit.procedures.transform import transform_test
 from lackoffit.studies import power_study
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.optimize import least_squares
 from statsmodels.api import OLS
-from statsmodels.tsa.api import VAR, AutoReg
+from statsmodels.tsa.api import VAR
 
 import lackoffit as lof
 from helpers import literal, quiet
@@ -99,42 +99,6 @@ def test_the_ready_made_models(model, truth, formula):
     assert np.all(np.abs(fit.params - truth) < 4 * fit.standard_errors())
     for scale in (1e-6, 1e6):
         assert_allclose(model.fit(y * scale).resid / scale, fit.resid, atol=1e-6)
-
-
-@pytest.mark.parametrize(
-    "theirs",
-    [
-        AutoReg(Y, 2),
-        AutoReg(Y.to_numpy(), [1, 4], trend="n"),
-        AutoReg(Y, 1, exog=X, hold_back=5),
-        AutoReg(Y.to_numpy(), 0, exog=X.to_numpy()),
-    ],
-)
-def test_autoreg_results_are_accepted(theirs):
-    fit = lof.as_fit(result := theirs.fit())
-    assert_allclose(fit.theta[fit.parameters.free], result.params, rtol=1e-8)
-    assert 0 < lof.kernel_test(result, method="imhof").pvalue < 1
-
-
-@pytest.mark.parametrize("theirs", [VAR(MACRO), VAR(X.to_numpy(), exog=Y.to_numpy())])
-def test_var_results_are_accepted(theirs):
-    assert_allclose(lof.as_fit(theirs.fit(2)).resid, theirs.fit(2).resid, atol=1e-9)
-
-
-@pytest.mark.parametrize(
-    ("make", "message"),
-    [
-        (lambda: AutoReg(Y, 1, trend="ct").fit(), "trend='ct'"),
-        (lambda: AutoReg(Y, 1, seasonal=True, period=4).fit(), "seasonal"),
-        (lambda: AutoReg(Y[:100], 1).fit().apply(Y), "not the least-squares fit"),
-        (lambda: VAR(X).fit(1, trend="ct"), "trend='ct'"),
-        (lambda: OLS(Y, X).fit(), "RegressionResults is not supported"),
-        (lambda: AutoReg(Y, 1), r"result of \.fit\(\)"),
-    ],
-)
-def test_other_statsmodels_fits_are_refused_by_name(make, message):
-    with pytest.raises(lof.UnsupportedError, match=message):
-        lof.kernel_test(make())
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from scipy import stats
 
 import lackoffit as lof
 from helpers import difference_error, literal, quiet, rejection_rate
-from lackoffit.procedures import khmaladze
+from lackoffit.procedures.joint import khmaladze
 from lackoffit.processes.marked import Marked, Orthants
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import order_by

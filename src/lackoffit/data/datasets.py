@@ -1,9 +1,9 @@
 """Real series that come with the package. `series/CREDITS.md` names their sources and terms."""
 
-from importlib import resources
-
 import numpy as np
 import pandas as pd
+
+from lackoffit._series import bundled
 
 __all__ = [
     "dem_gbp",
@@ -19,20 +19,12 @@ __all__ = [
 ]
 
 
-def _table(name: str) -> pd.DataFrame:
-    with resources.files("lackoffit.data").joinpath("series", f"{name}.csv").open(encoding="utf-8") as file:
-        table = pd.read_csv(file, index_col=0).astype(float)
-    if table.index.name == "date":
-        table.index = pd.to_datetime(table.index)
-    return table
-
-
 def sp500() -> pd.DataFrame:
     """The S&P 500 index on 5,031 trading days, 1999 to 2018: open, high, low, close and volume.
 
     From Kevin Sheppard's `arch` package.
     """
-    return _table("sp500")
+    return bundled("sp500")
 
 
 def sp500_range() -> pd.Series:
@@ -55,7 +47,7 @@ def dem_gbp() -> pd.Series:
 
     From Bollerslev and Ghysels (1996). The exact dates are unknown.
     """
-    return _table("dem_gbp")["return"].rename("DEM/GBP return")
+    return bundled("dem_gbp")["return"].rename("DEM/GBP return")
 
 
 def short_rate() -> pd.Series:
@@ -66,7 +58,7 @@ def short_rate() -> pd.Series:
     >>> len(short_rate()["1964-07":"1989-04"])
     298
     """
-    return _table("short_rate")["rate"].rename("one-month rate")
+    return bundled("short_rate")["rate"].rename("one-month rate")
 
 
 def geyser() -> pd.Series:
@@ -74,23 +66,23 @@ def geyser() -> pd.Series:
 
     From Azzalini and Bowman (1990).
     """
-    return _table("geyser")["waiting"].rename("waiting time")
+    return bundled("geyser")["waiting"].rename("waiting time")
 
 
 def lynx() -> pd.Series:
     """Canadian lynx trapped in each of the 114 years 1821 to 1934. From Campbell and Walker (1977)."""
-    return _table("lynx")["lynx"]
+    return bundled("lynx")["lynx"]
 
 
 def sunspots() -> pd.Series:
     """Yearly sunspot numbers, 1700 to 2008. From NOAA."""
-    return _table("sunspots")["sunspots"]
+    return bundled("sunspots")["sunspots"]
 
 
 def orange_juice() -> pd.DataFrame:
     """612 months, 1950 to 2000, of the producer `price` of frozen orange juice, the producer price index
     `ppi`, and the freezing degree days `fdd` at Orlando. From Stock and Watson (2007)."""
-    return _table("orange_juice")
+    return bundled("orange_juice")
 
 
 def us_macro() -> pd.DataFrame:
@@ -100,4 +92,4 @@ def us_macro() -> pd.DataFrame:
     `realinv`, `realgovt`, `realdpi`); `cpi`, `m1` and `pop`; and, in per cent, the Treasury bill rate,
     unemployment, inflation and the real interest rate (`tbilrate`, `unemp`, `infl`, `realint`).
     """
-    return _table("us_macro")
+    return bundled("us_macro")

@@ -1,22 +1,22 @@
 """Draw the processes behind a result."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 from lackoffit.display.style import COLOURS
-from lackoffit.procedures.result import Process, Result
+from lackoffit.inference.process import Process
 
 MOST_PANELS = 6
 
 
-def plot_result(result: Result, ax: Any, level: float, figure: Any = None) -> Any:
+def plot_processes(processes: Sequence[Process], title: str, ax: Any, level: float, figure: Any = None) -> Any:
     """Draw each process inside its band, on the given axes or on new ones in a figure; return the axes."""
-    processes = result.processes[: MOST_PANELS if ax is None else np.size(ax)]
+    processes = processes[: MOST_PANELS if ax is None else np.size(ax)]
     heights = [process.band(level) for process in processes]
-    title = f"{result.name}: statistic {result.statistic:.3g}, p = {result.pvalue:.2g}"
     if ax is None:
         rows = (len(processes) + 1) // 2
         figure = figure or plt.figure()

@@ -11,9 +11,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lackoffit._card import Card
-from lackoffit.display.plots import plot_result
+from lackoffit.display.plots import plot_processes
 from lackoffit.display.style import STYLE
-from lackoffit.procedures.result import Result
+from lackoffit.inference.result import Result
 
 PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -43,7 +43,7 @@ def report(series: pd.Series, results: Sequence[Result], source: str, notes: Seq
         ax.set_ylabel(name, parse_math=False)
         parts = [Card.of("Summary", facts, [], notes)._repr_html_(), _picture(figure, f"{name} against time")]
         for result in results:
-            plot_result(result, None, 0.05, figure := Figure())
+            plot_processes(result.processes, result.headline, None, 0.05, figure := Figure())
             along = "; ".join(process.index_label for process in result.processes[:6])
             parts += [f"<h2>{html.escape(str(result.fit.model))}</h2>", result._repr_html_()]
             parts += [_picture(figure, f"The marks along: {along}"), result.fit._repr_html_()]

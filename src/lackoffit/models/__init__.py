@@ -1,7 +1,10 @@
-"""Models, and the fit protocol through which the tests see them."""
+"""The families of models, and the bases from which to write another."""
 
+import pkgutil
+from typing import Any
+
+from lackoffit.fitting.parameters import Parameters
 from lackoffit.models.acd import ACD, LogACD
-from lackoffit.models.adapters import as_fit
 from lackoffit.models.additive import AdditiveFit, AdditiveModel
 from lackoffit.models.ar import AR
 from lackoffit.models.base import Model
@@ -12,7 +15,6 @@ from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel
 from lackoffit.models.mem import MEM
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
 from lackoffit.models.narx import NARX
-from lackoffit.models.parameters import Parameters
 from lackoffit.models.parsing import parse_model
 from lackoffit.models.single_index import SingleIndexMEM
 from lackoffit.models.transition import STAR, ExpAR
@@ -45,3 +47,9 @@ __all__ = [
     "as_fit",
     "parse_model",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "as_fit":  # released under this path too; the adapters build on the models, so it is found on demand
+        return pkgutil.resolve_name("lackoffit.adapters:as_fit")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

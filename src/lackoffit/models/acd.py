@@ -7,13 +7,13 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models.fit import Smoother
-from lackoffit.models.index import Index
-from lackoffit.models.linear_algebra import largest_root
+from lackoffit.fitting.index import Index
+from lackoffit.fitting.linear_algebra import largest_root
+from lackoffit.fitting.parameters import FLOOR, Parameters
+from lackoffit.fitting.protocol import Smoother
+from lackoffit.fitting.sample import Sample, Support, lag_matrix
 from lackoffit.models.multiplicative import MeanFunction, MultiplicativeModel
-from lackoffit.models.parameters import FLOOR, Parameters
-from lackoffit.models.recursions import acd_paths, combine, filtered
-from lackoffit.models.sample import Sample, Support, lag_matrix
+from lackoffit.models.recursions.durations import acd_paths, combine, filtered
 
 
 class _Autoregressive(MultiplicativeModel):

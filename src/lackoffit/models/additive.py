@@ -13,14 +13,16 @@ import numpy as np
 from lackoffit._arguments import generator, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import ExplosiveError, InputError
-from lackoffit.models import innovations
-from lackoffit.models.base import BURN, Criterion, Model
-from lackoffit.models.conversion import as_columns
-from lackoffit.models.fit import Fit, Regressors, TwoMoments, frozen, lag_regressors
-from lackoffit.models.optimise import Evaluation
-from lackoffit.models.parameters import Parameters, read_values
-from lackoffit.models.sample import Sample, lag_matrix, read_sample
-from lackoffit.models.stepping import step_paths
+from lackoffit.fitting.conversion import as_columns
+from lackoffit.fitting.optimise import Criterion, Evaluation
+from lackoffit.fitting.parameters import Parameters, read_values
+from lackoffit.fitting.past import Regressors, lag_regressors
+from lackoffit.fitting.protocol import TwoMoments, frozen
+from lackoffit.fitting.sample import Sample, lag_matrix, read_sample
+from lackoffit.laws import innovations
+from lackoffit.models.base import BURN, Model
+from lackoffit.models.fit import Fit
+from lackoffit.models.recursions.stepping import step_paths
 
 # theta -> (the mean, of shape (n, d), and its derivatives, of shape (parameters, n, d))
 MeanFunction = Callable[[Array], tuple[Array, Array]]

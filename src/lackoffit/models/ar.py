@@ -13,10 +13,10 @@ from lackoffit._arguments import whole_number
 from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.linear_algebra import least_squares
+from lackoffit.fitting.parameters import Parameters, read_values
+from lackoffit.fitting.sample import Sample
 from lackoffit.models.additive import AdditiveFit, AdditiveModel, MeanFunction
-from lackoffit.models.linear_algebra import least_squares
-from lackoffit.models.parameters import Parameters, read_values
-from lackoffit.models.sample import Sample
 
 
 class AR(AdditiveModel):

@@ -1,30 +1,25 @@
 """What every model does the same way: check the data, search for the estimate, simulate."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sized
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
+from collections.abc import Mapping, Sized
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from lackoffit._arguments import generator, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import ExplosiveError, InputError, UnsupportedError
-from lackoffit.models.known_index import KnownIndex
-from lackoffit.models.optimise import TOLERANCE, Evaluation, minimise
-from lackoffit.models.parameters import Parameters, read_values
-from lackoffit.models.sample import Sample, Support, read_sample
+from lackoffit.fitting.known_index import KnownIndex
+from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation, minimise
+from lackoffit.fitting.parameters import Parameters, read_values
+from lackoffit.fitting.protocol import EXPLODED, Simulation
+from lackoffit.fitting.sample import Sample, Support, read_sample
 
-if TYPE_CHECKING:
-    from lackoffit.models.fit import Fit
-
-Criterion = Callable[[Array], Evaluation]
-FitT = TypeVar("FitT", bound="Fit", covariant=True)
+FitT = TypeVar("FitT", bound=Simulation, covariant=True)
 
 BURN = 300
 # Below this length a criterion often has several local minima, so every start is tried.
 SHORT = 500
-# A simulated path that passes this size is taken to have exploded.
-EXPLODED = 1e100
 
 
 class Model(ABC, Generic[FitT]):

@@ -9,13 +9,13 @@ import numpy as np
 from lackoffit._arguments import generator, number_between, one_of, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError
+from lackoffit.fitting.derivatives import call, with_derivatives
+from lackoffit.fitting.linear_algebra import least_squares
+from lackoffit.fitting.parameters import FLOOR, Parameters, read_values, user_parameters
+from lackoffit.fitting.sample import Sample
 from lackoffit.models.base import BURN
-from lackoffit.models.derivatives import call, with_derivatives
-from lackoffit.models.linear_algebra import least_squares
 from lackoffit.models.location_scale import LocationScaleModel, MomentFunction
-from lackoffit.models.parameters import FLOOR, Parameters, read_values, user_parameters
-from lackoffit.models.sample import Sample
-from lackoffit.models.stepping import step_paths
+from lackoffit.models.recursions.stepping import step_paths
 
 # Each named drift is a weighted sum of these functions of the level.
 DRIFTS: dict[str, dict[str, Callable[[Array], Array]]] = {

@@ -8,14 +8,13 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models.arma_mean import ArmaMean
-from lackoffit.models.base import Criterion
-from lackoffit.models.linear_algebra import largest_root
+from lackoffit.fitting.linear_algebra import largest_root
+from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation
+from lackoffit.fitting.parameters import FLOOR, Parameters
+from lackoffit.fitting.sample import Sample
 from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel, MomentFunction
-from lackoffit.models.optimise import TOLERANCE, Evaluation
-from lackoffit.models.parameters import FLOOR, Parameters
-from lackoffit.models.sample import Sample
-from lackoffit.models.volatility import egarch_variance, garch_errors, garch_variance
+from lackoffit.models.recursions.arma_mean import ArmaMean
+from lackoffit.models.recursions.volatility import egarch_variance, garch_errors, garch_variance
 
 
 class GARCH(LocationScaleModel):

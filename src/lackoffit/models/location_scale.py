@@ -10,13 +10,15 @@ import numpy as np
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models import innovations, likelihoods
-from lackoffit.models.base import BURN, Criterion, Model
-from lackoffit.models.fit import Fit, TwoMoments, frozen
-from lackoffit.models.index import Index
-from lackoffit.models.optimise import Evaluation
-from lackoffit.models.parameters import Parameters
-from lackoffit.models.sample import Sample
+from lackoffit.fitting import likelihoods
+from lackoffit.fitting.index import Index
+from lackoffit.fitting.optimise import Criterion, Evaluation
+from lackoffit.fitting.parameters import Parameters
+from lackoffit.fitting.protocol import TwoMoments, frozen
+from lackoffit.fitting.sample import Sample
+from lackoffit.laws import innovations
+from lackoffit.models.base import BURN, Model
+from lackoffit.models.fit import Fit
 
 # theta -> (m, h, their derivatives with one row for each parameter). The mean's derivatives may stop early,
 # if the later parameters do not enter it.

@@ -6,12 +6,12 @@ from typing import Any
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models.derivatives import call, with_derivatives
-from lackoffit.models.known_index import KnownIndex
+from lackoffit.fitting.derivatives import call, with_derivatives
+from lackoffit.fitting.known_index import KnownIndex
+from lackoffit.fitting.parameters import Parameters, user_parameters
+from lackoffit.fitting.sample import Sample, lag_matrix
 from lackoffit.models.multiplicative import MeanFunction, MultiplicativeModel
-from lackoffit.models.parameters import Parameters, user_parameters
-from lackoffit.models.sample import Sample, lag_matrix
-from lackoffit.models.stepping import step_paths
+from lackoffit.models.recursions.stepping import step_paths
 
 
 class MEM(MultiplicativeModel):

@@ -10,13 +10,15 @@ import numpy as np
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models import innovations, likelihoods
-from lackoffit.models.base import Criterion, Model
-from lackoffit.models.fit import Fit, Smoother, frozen
-from lackoffit.models.index import Index
-from lackoffit.models.optimise import Evaluation
-from lackoffit.models.parameters import Parameters
-from lackoffit.models.sample import Sample, Support
+from lackoffit.fitting import likelihoods
+from lackoffit.fitting.index import Index
+from lackoffit.fitting.optimise import Criterion, Evaluation
+from lackoffit.fitting.parameters import Parameters
+from lackoffit.fitting.protocol import Smoother, frozen
+from lackoffit.fitting.sample import Sample, Support
+from lackoffit.laws import innovations
+from lackoffit.models.base import Model
+from lackoffit.models.fit import Fit
 
 # theta -> (ψ of shape (n,), its derivatives of shape (parameters, n))
 MeanFunction = Callable[[Array], tuple[Array, Array]]

@@ -9,10 +9,10 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.derivatives import call, with_derivatives
+from lackoffit.fitting.parameters import Parameters, read_values, user_parameters
+from lackoffit.fitting.sample import Sample
 from lackoffit.models.additive import AdditiveModel, MeanFunction
-from lackoffit.models.derivatives import call, with_derivatives
-from lackoffit.models.parameters import Parameters, read_values, user_parameters
-from lackoffit.models.sample import Sample
 
 
 class NARX(AdditiveModel):

@@ -9,15 +9,15 @@ import numpy as np
 from lackoffit._arguments import generator, one_of, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError
+from lackoffit.fitting.derivatives import CHANGE, call
+from lackoffit.fitting.index import Index
+from lackoffit.fitting.parameters import FLOOR, Parameters
+from lackoffit.fitting.protocol import Smoother
+from lackoffit.fitting.sample import Sample, lag_matrix
 from lackoffit.models.base import BURN
-from lackoffit.models.derivatives import CHANGE, call
-from lackoffit.models.fit import Smoother
-from lackoffit.models.index import Index
 from lackoffit.models.multiplicative import MeanFunction, MultiplicativeModel
-from lackoffit.models.parameters import FLOOR, Parameters
-from lackoffit.models.recursions import combine
-from lackoffit.models.sample import Sample, lag_matrix
-from lackoffit.models.stepping import step_paths
+from lackoffit.models.recursions.durations import combine
+from lackoffit.models.recursions.stepping import step_paths
 
 
 class Link(NamedTuple):

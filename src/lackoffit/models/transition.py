@@ -10,11 +10,11 @@ import scipy
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.linear_algebra import least_squares
+from lackoffit.fitting.parameters import Parameters
+from lackoffit.fitting.sample import Sample
 from lackoffit.models.additive import AdditiveModel, MeanFunction
 from lackoffit.models.base import Model
-from lackoffit.models.linear_algebra import least_squares
-from lackoffit.models.parameters import Parameters
-from lackoffit.models.sample import Sample
 
 
 class _Transition(AdditiveModel):

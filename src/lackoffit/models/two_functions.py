@@ -8,11 +8,11 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models.derivatives import call, with_derivatives
+from lackoffit.fitting.derivatives import call, with_derivatives
+from lackoffit.fitting.parameters import Parameters, user_parameters
+from lackoffit.fitting.sample import Sample, lag_matrix
 from lackoffit.models.location_scale import LocationScaleModel, MomentFunction
-from lackoffit.models.parameters import Parameters, user_parameters
-from lackoffit.models.sample import Sample, lag_matrix
-from lackoffit.models.stepping import step_paths
+from lackoffit.models.recursions.stepping import step_paths
 
 Function = Callable[[Array, Array], Any]
 

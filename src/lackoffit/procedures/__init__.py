@@ -1,1 +1,1 @@
-"""The tests, one in each file, and the result that they all return."""
+"""The tests, each in one file or folder."""

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from lackoffit.models.sample import lag_matrix
-from lackoffit.procedures.chi_squared import chi_squared_result, moment_statistic, terms
-from lackoffit.procedures.fits import check_lags, scalar_fit
-from lackoffit.procedures.result import Result
+from lackoffit.fitting.sample import lag_matrix
+from lackoffit.inference.chi_squared import chi_squared_result, moment_statistic, terms
+from lackoffit.inference.fits import check_lags, scalar_fit
+from lackoffit.inference.result import Result
 
 
 def lm_test(fit: Any, *, lags: int = 2, robust: bool = True) -> Result:

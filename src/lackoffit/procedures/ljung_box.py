@@ -6,9 +6,9 @@ import numpy as np
 
 from lackoffit._arguments import whole_number
 from lackoffit.errors import InputError
-from lackoffit.procedures.chi_squared import chi_squared_result, terms
-from lackoffit.procedures.fits import check_lags, scalar_fit
-from lackoffit.procedures.result import Result
+from lackoffit.inference.chi_squared import chi_squared_result, terms
+from lackoffit.inference.fits import check_lags, scalar_fit
+from lackoffit.inference.result import Result
 
 
 def ljung_box_test(fit: Any, *, lags: int | None = None, model_df: int | None = None) -> Result:
@@ -38,7 +38,7 @@ def ljung_box_test(fit: Any, *, lags: int | None = None, model_df: int | None = 
     'limit law: chi-squared with 8 degrees of freedom'
     """
     fit = scalar_fit(fit, "ljung_box_test")
-    model_df = fit.model.lag_coefficients(fit.parameters) if model_df is None else whole_number("model_df", model_df, 0)
+    model_df = fit.lag_coefficients if model_df is None else whole_number("model_df", model_df, 0)
     lags = check_lags(10 + model_df * (model_df >= 10) if lags is None else lags, fit)
     if model_df >= lags:
         raise InputError(

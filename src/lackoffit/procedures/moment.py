@@ -8,11 +8,11 @@ import pandas as pd
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.conversion import as_columns
+from lackoffit.inference.chi_squared import chi_squared_result, moment_statistic, terms
+from lackoffit.inference.fits import check_lags, mean_hypothesis, scalar_fit
+from lackoffit.inference.result import Result
 from lackoffit.models import Fit
-from lackoffit.models.conversion import as_columns
-from lackoffit.procedures.chi_squared import chi_squared_result, moment_statistic, terms
-from lackoffit.procedures.fits import check_lags, mean_hypothesis, scalar_fit
-from lackoffit.procedures.result import Result
 from lackoffit.processes.ordering import order_by
 
 

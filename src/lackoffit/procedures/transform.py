@@ -7,11 +7,12 @@ import numpy as np
 from lackoffit._arguments import number_between, one_of
 from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
+from lackoffit.fitting.index import Index
+from lackoffit.inference.fits import fit_notes, mean_hypothesis, scalar_fit
+from lackoffit.inference.process import Process
+from lackoffit.inference.result import Result
 from lackoffit.laws import sup_brownian
 from lackoffit.models import Fit
-from lackoffit.models.index import Index
-from lackoffit.procedures.fits import fit_notes, mean_hypothesis, scalar_fit
-from lackoffit.procedures.result import Process, Result
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import Ordering, order_by
 from lackoffit.processes.smoothing import inverse_gamma_smooth

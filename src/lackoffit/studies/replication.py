@@ -12,8 +12,8 @@ import numpy as np
 
 from lackoffit._arguments import FALLBACK
 from lackoffit.errors import InputError, LackOfFitWarning, UnsupportedError
-from lackoffit.procedures.resampling import one_blas_thread
-from lackoffit.procedures.result import Result
+from lackoffit.inference.resampling import one_blas_thread
+from lackoffit.inference.result import Result
 
 # For each test that ran: its p-value, then its statistic if known, then its resampled statistics under warp speed.
 # A replication whose fit or test failed is the message of that failure.

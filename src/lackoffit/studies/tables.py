@@ -14,7 +14,7 @@ import pandas as pd
 
 from lackoffit._arguments import one_of
 from lackoffit._files import write_whole
-from lackoffit.data import datasets
+from lackoffit._series import bundled
 from lackoffit.errors import InputError
 from lackoffit.models import Diffusion
 from lackoffit.studies.checkpoint import same_outcome
@@ -80,7 +80,7 @@ def _probes(table: str, seed: int) -> list[Outcome]:
 
 
 def _short_rate(table: str, seed: int) -> list[list[Any]]:
-    rate, rows = datasets.short_rate()["1964-07":"1989-04"], []
+    rate, rows = bundled("short_rate")["rate"]["1964-07":"1989-04"], []
     for number, (drift, power) in enumerate(DIFFUSIONS, 1):
         fit = Diffusion(drift, power).fit(rate)
         for method, test in SHORT_RATE[table].items():

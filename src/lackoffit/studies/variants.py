@@ -10,15 +10,15 @@ import numpy as np
 import scipy
 
 from lackoffit._types import Array
+from lackoffit.inference.result import Outcome
 from lackoffit.laws import integrated_squared_brownian
 from lackoffit.laws.joint import Pair
 from lackoffit.laws.quadratic import two_squared_brownians
 from lackoffit.models import ACD, GARCH, Fit
 from lackoffit.models.location_scale import LocationScaleFit
-from lackoffit.procedures.joint import combined
+from lackoffit.procedures.joint.test import combined
 from lackoffit.procedures.lagrange import lm_test
 from lackoffit.procedures.ljung_box import ljung_box_test
-from lackoffit.procedures.result import Outcome
 from lackoffit.processes.kernels import NAMED
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import order_by

@@ -20,7 +20,7 @@ def advice(fit: Fit, moment: str, kind: str, *, rising: bool, lopsided: bool) ->
     if kind in ("last", "state", "product") or not lopsided:
         if isinstance(fit.model, Diffusion):
             return "Try another drift, or a model with more lags."
-        if kind == "last" and lopsided and not fit.model.lag_coefficients(fit.parameters):
+        if kind == "last" and lopsided and not fit.lag_coefficients:
             return "Add an autoregressive term to the mean, such as ar=1."
         return "The mean is not linear. Try STAR or ExpAR, or your own form with NARX or LocationScale."
     if kind == "far":

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lackoffit._types import Array
+from lackoffit.inference.chi_squared import LargestNormal
+from lackoffit.inference.process import Process
+from lackoffit.inference.result import Finding
 from lackoffit.laws.simulated import Simulated
 from lackoffit.models import Fit, MultiplicativeFit
 from lackoffit.procedures.check.advice import advice
 from lackoffit.procedures.check.evidence import Evidence
 from lackoffit.procedures.check.indices import Look
-from lackoffit.procedures.chi_squared import LargestNormal
-from lackoffit.procedures.result import Finding, Process
 
 MOST_FINDINGS = 4
 # Two indices whose ranks agree this well tell one story.

@@ -16,8 +16,8 @@ import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
+from lackoffit.fitting.protocol import TwoMoments
 from lackoffit.models import Fit
-from lackoffit.models.fit import TwoMoments
 from lackoffit.procedures.check.indices import Look, bend, looks, moments_of
 
 DEGREE = 4

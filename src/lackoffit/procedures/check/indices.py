@@ -7,9 +7,9 @@ import numpy as np
 from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.errors import UnsupportedError
+from lackoffit.fitting.protocol import TwoMoments
+from lackoffit.fitting.sample import lag_label
 from lackoffit.models import Fit, MultiplicativeFit
-from lackoffit.models.fit import TwoMoments
-from lackoffit.models.sample import lag_label
 from lackoffit.processes.ordering import order_by
 
 # The prior weight of each kind of index. Only their ratios matter.

@@ -7,13 +7,14 @@ import numpy as np
 
 from lackoffit._arguments import one_of
 from lackoffit._types import Array, Seed
+from lackoffit.adapters import as_fit
 from lackoffit.errors import ExplosiveError
-from lackoffit.models import Fit, as_fit
+from lackoffit.inference.fits import fit_notes
+from lackoffit.inference.resampling import Resampler, one_blas_thread
+from lackoffit.inference.result import Result
+from lackoffit.models import Fit
 from lackoffit.procedures.check.diagnosis import diagnose
 from lackoffit.procedures.check.evidence import Evidence, summarise
-from lackoffit.procedures.fits import fit_notes
-from lackoffit.procedures.resampling import Resampler, one_blas_thread
-from lackoffit.procedures.result import Result
 
 # Up to this many observations the default is the bootstrap.
 SMALL = 3000

@@ -3,8 +3,9 @@
 from typing import Any
 
 from lackoffit._arguments import whole_number
+from lackoffit.adapters import as_fit
 from lackoffit.errors import ConvergenceWarning, InputError, UnsupportedError
-from lackoffit.models import Fit, as_fit
+from lackoffit.models import Fit
 
 NOTHING_LEFT = "The index has too few distinct values, so nothing is left to test. Choose another."
 

@@ -1,26 +1,24 @@
 """The result that every test returns."""
 
+import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lackoffit._arguments import number_between
 from lackoffit._card import Card
 from lackoffit._types import Array
+from lackoffit.inference.process import Process, Quantiles
 from lackoffit.laws.base import SMALLEST
 from lackoffit.laws.simulated import Simulated
 from lackoffit.models import Fit
 
 # The layout of `Result.to_dict()`. It rises only when a key is removed or changes its meaning.
 FORMAT_VERSION = 1
-
-
-class Quantiles(Protocol):
-    """A law that can give critical values."""
-
-    def isf(self, p: float, /) -> Any: ...
+# Looked up when a result is first drawn, so that matplotlib loads only then.
+PLOTTER = "lackoffit.display.plots:plot_processes"
 
 
 class Outcome(NamedTuple):
@@ -54,26 +52,6 @@ class Finding(NamedTuple):
     text: str
     #: What to try next.
     advice: str
-
-
-@dataclass(frozen=True, eq=False)
-class Process:
-    """The curve behind a statistic: `values` at the increasing points `index`."""
-
-    index: Array
-    values: Array
-    index_label: str
-    label: str
-    #: The null law of the largest absolute value of the curve.
-    law: Quantiles
-    #: Whether the values are separate terms, such as autocorrelations, and not a running sum.
-    bars: bool = False
-    #: What the curve is divided by before `law` applies. It is a number, or one for each point.
-    scale: float | Array = 1.0
-
-    def band(self, level: float = 0.05) -> Any:
-        """The height that the curve exceeds somewhere with probability `level` if the model is right."""
-        return self.scale * float(self.law.isf(number_between("level", level, 0, 1)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,6 +103,11 @@ class Result:
         return self.processes[0]
 
     @property
+    def headline(self) -> str:
+        """The name, the statistic and the p-value, as the title of a figure."""
+        return f"{self.name}: statistic {self.statistic:.3g}, p = {self.pvalue:.2g}"
+
+    @property
     def verdict(self) -> str:
         """The conclusion at the 5 % level, in one sentence."""
         if self.pvalue <= 0.05:
@@ -154,9 +137,7 @@ class Result:
         `ax` is one matplotlib axes or several, which take the processes in order. By default a new figure
         shows up to six.
         """
-        from lackoffit.display.plots import plot_result  # matplotlib loads only when it is needed
-
-        return plot_result(self, ax, level)
+        return pkgutil.resolve_name(PLOTTER)(self.processes, self.headline, ax, level)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the curves, as plain values that `json.dumps` accepts, with a "version"."""

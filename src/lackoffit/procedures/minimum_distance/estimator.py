@@ -9,13 +9,12 @@ import numpy as np
 from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
-from lackoffit.models.base import Criterion
+from lackoffit.fitting.index import Index
+from lackoffit.fitting.optimise import Criterion, Evaluation, minimise
+from lackoffit.fitting.sample import Sample
 from lackoffit.models.fit import Fit
-from lackoffit.models.index import Index
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
-from lackoffit.models.optimise import Evaluation, minimise
-from lackoffit.models.recursions import combine
-from lackoffit.models.sample import Sample
+from lackoffit.models.recursions.durations import combine
 from lackoffit.processes.distance import distance_statistics, distance_sums, tie_weights
 from lackoffit.processes.ordering import Ordering, order_by
 from lackoffit.processes.sorting import stable_order

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import lsq_linear
 
-from lackoffit.models.optimise import TOLERANCE, minimise
+from lackoffit.fitting.optimise import TOLERANCE, minimise
 
 
 def least_squares(theta, data):

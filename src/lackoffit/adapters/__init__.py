@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from lackoffit.adapters.arch import from_arch
+from lackoffit.adapters.statsmodels import from_statsmodels
 from lackoffit.errors import InputError
-from lackoffit.models.adapters.arch import from_arch
-from lackoffit.models.adapters.statsmodels import from_statsmodels
 from lackoffit.models.base import Model
 from lackoffit.models.fit import Fit
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import lackoffit as lof
 from helpers import literal
-from lackoffit.models import optimise
+from lackoffit.fitting import optimise
 
 RANGE = lof.datasets.sp500_range()
 

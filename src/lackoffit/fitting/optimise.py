@@ -16,6 +16,7 @@ from lackoffit._types import Array
 
 # The criterion (an average over observations), its gradient, and the stand-in for its Hessian.
 Evaluation = tuple[float, Array, Array]
+Criterion = Callable[[Array], Evaluation]
 
 # A search ends when its next step promises less than this: about nine correct digits in the estimate.
 TOLERANCE = 1e-18

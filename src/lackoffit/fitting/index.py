@@ -9,9 +9,9 @@ import pandas as pd
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError, LackOfFitWarning, warn
-from lackoffit.models.conversion import as_columns
-from lackoffit.models.known_index import KnownIndex
-from lackoffit.models.sample import Sample
+from lackoffit.fitting.conversion import as_columns
+from lackoffit.fitting.known_index import KnownIndex
+from lackoffit.fitting.sample import Sample
 
 LEAST = 10
 

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from lackoffit._types import Array
+from lackoffit.fitting.past import Regressors
+from lackoffit.inference.process import Process
 from lackoffit.laws.simulated import GaussianSupremum
 from lackoffit.models import Fit
-from lackoffit.models.fit import Regressors
-from lackoffit.procedures.result import Process
 
 POINTS = 48
 # With more regressors than this, their products would crowd the picture.

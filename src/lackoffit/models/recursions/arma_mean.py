@@ -6,9 +6,9 @@ import numpy as np
 import scipy
 
 from lackoffit._types import Array
-from lackoffit.models.linear_algebra import largest_root, least_squares
-from lackoffit.models.sample import lag_matrix
-from lackoffit.models.volatility import arma_mean
+from lackoffit.fitting.linear_algebra import largest_root, least_squares
+from lackoffit.fitting.sample import lag_matrix
+from lackoffit.models.recursions.volatility import arma_mean
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,15 @@ import numpy as np
 
 from lackoffit._arguments import one_of
 from lackoffit._types import Array, Seed
+from lackoffit.adapters import as_fit
+from lackoffit.fitting.linear_algebra import inverse
+from lackoffit.inference.fits import fit_notes, mean_hypothesis
+from lackoffit.inference.process import Process, Quantiles
+from lackoffit.inference.resampling import Resampler, one_blas_thread
+from lackoffit.inference.result import Result
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.laws.simulated import GaussianSupremum
-from lackoffit.models import as_fit
-from lackoffit.models.linear_algebra import inverse
-from lackoffit.models.minimum_distance import MinimumDistanceFit, minimum_distance_fit
-from lackoffit.procedures.fits import fit_notes, mean_hypothesis
-from lackoffit.procedures.resampling import Resampler, one_blas_thread
-from lackoffit.procedures.result import Process, Quantiles, Result
+from lackoffit.procedures.minimum_distance.estimator import MinimumDistanceFit, minimum_distance_fit
 from lackoffit.processes.grid import quadrature
 
 

@@ -8,15 +8,16 @@ import numpy as np
 
 from lackoffit._arguments import one_of
 from lackoffit._types import Array, Seed
+from lackoffit.adapters import as_fit
 from lackoffit.errors import InputError
+from lackoffit.inference.fits import fit_notes, mean_hypothesis
+from lackoffit.inference.resampling import Resampler, one_blas_thread
+from lackoffit.inference.result import Result
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.laws.spectrum import operator_law
-from lackoffit.models import Fit, as_fit
-from lackoffit.procedures.fits import fit_notes, mean_hypothesis
-from lackoffit.procedures.kernel_statistic import KernelStatistic
-from lackoffit.procedures.resampling import Resampler, one_blas_thread
-from lackoffit.procedures.result import Result
-from lackoffit.procedures.smoothed import smoothed_marks
+from lackoffit.models import Fit
+from lackoffit.procedures.kernel.smoothed import smoothed_marks
+from lackoffit.procedures.kernel.statistic import KernelStatistic
 from lackoffit.processes.kernels import Kernel
 
 

@@ -7,18 +7,20 @@ import numpy as np
 
 from lackoffit._arguments import number_between, one_of
 from lackoffit._types import Array, Seed
+from lackoffit.adapters import as_fit
 from lackoffit.errors import InputError, UnsupportedError
+from lackoffit.fitting.index import Index
+from lackoffit.fitting.protocol import TwoMoments
+from lackoffit.inference.fits import NOTHING_LEFT, fit_notes
+from lackoffit.inference.process import Process
+from lackoffit.inference.resampling import Resampler, one_blas_thread
+from lackoffit.inference.result import Outcome, Result
 from lackoffit.laws import integrated_squared_brownian, sup_brownian
 from lackoffit.laws.joint import LEADING, Pair
 from lackoffit.laws.quadratic import QuadraticForm, two_squared_brownians
 from lackoffit.laws.simulated import GaussianSupremum, Simulated
-from lackoffit.models import Fit, as_fit
-from lackoffit.models.fit import TwoMoments
-from lackoffit.models.index import Index
-from lackoffit.procedures import khmaladze
-from lackoffit.procedures.fits import NOTHING_LEFT, fit_notes
-from lackoffit.procedures.resampling import Resampler, one_blas_thread
-from lackoffit.procedures.result import Outcome, Process, Result
+from lackoffit.models import Fit
+from lackoffit.procedures.joint import khmaladze
 from lackoffit.processes.grid import quadrature
 from lackoffit.processes.marked import Marked, Orthants, Sets
 from lackoffit.processes.ordering import order_by

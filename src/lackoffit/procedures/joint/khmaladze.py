@@ -7,7 +7,7 @@ import numpy as np
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.procedures.fits import NOTHING_LEFT
+from lackoffit.inference.fits import NOTHING_LEFT
 from lackoffit.processes.kernels import NAMED
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import Ordering

@@ -8,8 +8,8 @@ import numpy as np
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.models.derivatives import call
-from lackoffit.models.sample import lag_label, lag_matrix
+from lackoffit.fitting.derivatives import call
+from lackoffit.fitting.sample import lag_label, lag_matrix
 
 
 @dataclass(frozen=True, eq=False)

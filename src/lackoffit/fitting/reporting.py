@@ -1,7 +1,6 @@
 """What a fit tells its user: its problems, and its summary."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,13 +13,12 @@ from lackoffit.errors import (
     LackOfFitWarning,
     StationarityWarning,
 )
-from lackoffit.models.linear_algebra import inverse
+from lackoffit.fitting.estimate import Estimate
+from lackoffit.fitting.linear_algebra import inverse
+from lackoffit.fitting.protocol import Problems
 
-if TYPE_CHECKING:
-    from lackoffit.models.fit import Fit
 
-
-def problems_of(fit: "Fit") -> tuple[tuple[str, type[LackOfFitWarning]], ...]:
+def problems_of(fit: Estimate) -> Problems:
     """Each message with its warning class. A fit with no errors at all is refused."""
     if np.any(np.abs(fit.observed - fit.fitted).max(axis=0) <= 1e-7 * np.ptp(fit.sample.y, axis=0)):
         raise InputError(
@@ -52,7 +50,7 @@ def problems_of(fit: "Fit") -> tuple[tuple[str, type[LackOfFitWarning]], ...]:
     return tuple(found)
 
 
-def summary_of(fit: "Fit", kinds: Sequence[str]) -> Card:
+def summary_of(fit: Estimate, kinds: Sequence[str]) -> Card:
     """The estimates, with these kinds of standard error."""
     facts = [
         ("Estimator", fit.estimator),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError, LackOfFitWarning, warn
-from lackoffit.models.conversion import Columns, as_columns
+from lackoffit.fitting.conversion import Columns, as_columns
 
 Support = Literal["real", "non-negative", "positive"]
 

@@ -9,10 +9,11 @@ import scipy
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.inference.fits import fit_notes
+from lackoffit.inference.process import Process
+from lackoffit.inference.result import Result
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.models import Fit
-from lackoffit.procedures.fits import fit_notes
-from lackoffit.procedures.result import Process, Result
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import lackoffit as lof
-from lackoffit.procedures import resampling
-from lackoffit.procedures.resampling import Resampler
+from lackoffit.inference import resampling
+from lackoffit.inference.resampling import Resampler
 
 RANGE = lof.datasets.sp500_range()[:600]
 

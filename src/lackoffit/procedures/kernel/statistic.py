@@ -11,8 +11,8 @@ from lackoffit._arguments import one_of, whole_number
 from lackoffit._compile import vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
+from lackoffit.fitting.derivatives import call
 from lackoffit.models import Fit
-from lackoffit.models.derivatives import call
 from lackoffit.processes.kernels import NAMED, Given, Kernel
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lackoffit._compile import vectorised
 from lackoffit._types import Array
-from lackoffit.models.optimise import Evaluation
+from lackoffit.fitting.optimise import Evaluation
 
 BLOCK = 1024
 # This many values share one logarithm.

@@ -1,0 +1,1 @@
+"""The recursions that the families run, most of them compiled."""
