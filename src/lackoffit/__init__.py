@@ -10,7 +10,7 @@ import importlib
 from types import ModuleType
 
 from lackoffit import laws
-from lackoffit.adapters import as_fit
+from lackoffit.adapters import Forecasts, as_fit
 from lackoffit.data import datasets
 from lackoffit.data.reading import read_series
 from lackoffit.data.trades import durations
@@ -78,6 +78,7 @@ __all__ = [
     "ExplosiveError",
     "Finding",
     "Fit",
+    "Forecasts",
     "IdentificationWarning",
     "InputError",
     "LackOfFitWarning",

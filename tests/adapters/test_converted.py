@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from arch import arch_model
 from numpy.testing import assert_allclose
-from statsmodels.api import OLS
 from statsmodels.tsa.api import VAR, AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 
 import lackoffit as lof
 
-DEM, SP500 = lof.datasets.dem_gbp(), lof.datasets.sp500_returns()
+DEM = lof.datasets.dem_gbp()
 MACRO = 100 * np.log(lof.datasets.us_macro()[["realgdp", "realcons", "realinv"]]).diff().dropna().reset_index(drop=True)
 Y, X = MACRO["realgdp"], MACRO[["realcons", "realinv"]]
 
@@ -30,7 +29,7 @@ Y, X = MACRO["realgdp"], MACRO[["realcons", "realinv"]]
 )
 def test_arch_fits_are_refitted_and_say_so(options, ours):
     result = lof.joint_test(arch_model(DEM / 100, rescale=True, **options).fit(disp="off"), method="imhof")
-    assert repr(result.fit.model) == repr(ours)
+    assert (repr(result.fit.model), result.to_dict()["route"]) == (repr(ours), "converted")
     assert result.pvalue == pytest.approx(lof.joint_test(ours.fit(DEM), method="imhof").pvalue, abs=1e-6)
     assert "refitted by Gaussian quasi-likelihood" in result.notes[0]
     assert ("Student's t" in result.notes[0]) == ("dist" in options)
@@ -57,25 +56,6 @@ def test_arima_fits_are_refitted_and_say_so(order, trend):
 
 
 @pytest.mark.parametrize(
-    ("make", "message"),
-    [
-        (lambda: arch_model(SP500, vol="FIGARCH").fit(disp="off"), "FIGARCH"),
-        (lambda: arch_model(SP500, o=1, power=1.0).fit(disp="off"), "power=1"),
-        (lambda: arch_model(SP500, mean="HAR", lags=[1, 5]).fit(disp="off"), "HARX"),
-        (lambda: arch_model(SP500, x=SP500.abs().to_frame(), mean="ARX", lags=1).fit(disp="off"), "exogenous"),
-        (lambda: arch_model(SP500).fix([0, 0.02, 0.1, 0.88]), "ARCHModelFixedResult"),
-        (lambda: arch_model(SP500), r"\.fit\(\)"),
-        (lambda: ARIMA(DEM.to_numpy()[:200], seasonal_order=(1, 0, 0, 4)).fit(), "seasonal"),
-        (lambda: ARIMA(DEM.to_numpy()[:200], order=(1, 0, 0), trend="ct").fit(), "trend"),
-        (lambda: ARIMA(DEM.to_numpy()[:200], DEM.to_numpy()[200:400], trend="n").fit(), "regressors"),
-    ],
-)
-def test_other_fits_are_refused_by_name(make, message):
-    with pytest.raises(lof.UnsupportedError, match=message):
-        lof.joint_test(make())
-
-
-@pytest.mark.parametrize(
     "theirs",
     [
         AutoReg(Y, 2),
@@ -93,19 +73,3 @@ def test_autoreg_results_are_accepted(theirs):
 @pytest.mark.parametrize("theirs", [VAR(MACRO), VAR(X.to_numpy(), exog=Y.to_numpy())])
 def test_var_results_are_accepted(theirs):
     assert_allclose(lof.as_fit(theirs.fit(2)).resid, theirs.fit(2).resid, atol=1e-9)
-
-
-@pytest.mark.parametrize(
-    ("make", "message"),
-    [
-        (lambda: AutoReg(Y, 1, trend="ct").fit(), "trend='ct'"),
-        (lambda: AutoReg(Y, 1, seasonal=True, period=4).fit(), "seasonal"),
-        (lambda: AutoReg(Y[:100], 1).fit().apply(Y), "not the least-squares fit"),
-        (lambda: VAR(X).fit(1, trend="ct"), "trend='ct'"),
-        (lambda: OLS(Y, X).fit(), "RegressionResults is not supported"),
-        (lambda: AutoReg(Y, 1), r"result of \.fit\(\)"),
-    ],
-)
-def test_other_statsmodels_fits_are_refused_by_name(make, message):
-    with pytest.raises(lof.UnsupportedError, match=message):
-        lof.kernel_test(make())

@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 import lackoffit as lof
 
 LENGTHS = {
+    "airline": 144,
+    "nile": 100,
     "dem_gbp": 1974,
     "geyser": 299,
     "lynx": 114,

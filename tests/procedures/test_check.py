@@ -42,7 +42,7 @@ def test_every_index_is_known_before_its_observation():
     before = model.fit(y, fixed=fixed)
     y[300] += 1
     after = model.fit(y, fixed=fixed)
-    for old, new in zip(*(indices.looks(fit, indices.moments_of(fit)) for fit in (before, after)), strict=True):
+    for old, new in zip(*(indices.looks(fit, fit.claimed_moments()) for fit in (before, after)), strict=True):
         if old.kind != "product":  # made of ranks, which any new value shifts a little
             assert_allclose(old.values[150:299], new.values[150:299], atol=1e-9)
 

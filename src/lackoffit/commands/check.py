@@ -6,14 +6,14 @@ import json
 import re
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import lackoffit as lof
 from lackoffit._arguments import whole_number
 from lackoffit._files import write_whole
-from lackoffit.commands.series import load
+from lackoffit.commands.series import load, load_forecasts
 from lackoffit.errors import InputError
 
 TESTS: dict[str, Callable[..., lof.Result]] = {
@@ -32,7 +32,9 @@ def describe(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
     add("file", type=Path, nargs="?", help="a text, Excel, Stata or Parquet file")
-    add("--model", required=True, action="extend", nargs="+", help='one or more models, such as "garch(1,1)"')
+    add("--model", action="extend", nargs="+", help='one or more models, such as "garch(1,1)"')
+    add("--forecast", metavar="COLUMN", help="in place of --model: the column of one-step forecasts to test")
+    add("--variance", metavar="COLUMN", help="for --forecast: the column of their error variances")
     add("--column", help="the column's name, or its position counting from 1")
     add("--test", choices=TESTS, default="check", help="the test to run (default: check)")
     add("--seed", type=int, default=0, help="the seed of the resampling (default: 0)")
@@ -66,22 +68,31 @@ def describe(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Read, fit, test and report. Nothing is printed or written unless every step succeeds."""
+    if (options.model is None) == (options.forecast is None):
+        raise InputError("Exactly one of these is required: --model, --forecast. See lackoffit check --help.")
+    if options.variance is not None and options.forecast is None:
+        raise InputError("--variance has no effect without --forecast.")
     if options.file is None:  # a file named after the models was taken for one of them
-        if len(options.model) < 2:
+        if len(options.model or ()) < 2:
             raise InputError("Name the file to read. See lackoffit check --help.")
         options.file = Path(options.model.pop())
-    models = [lof.parse_model(text) for text in options.model]
+    models = [lof.parse_model(text) for text in options.model or ()]
     _check_report_path(options.html, options.file)
     whole_number("--seed", options.seed, 0)
     whole_number("--resamples, for a test to be able to reject at 5 %,", options.resamples, 19)
     test = TESTS[options.test]
     is_random = "rng" in inspect.signature(test).parameters
-    settings = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
+    settings: dict[str, Any] = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lof.LackOfFitWarning)  # each of these is also a note, and is printed as one
-        series, notes, n_missing = load(options)
+        if options.forecast is None:
+            series, notes, n_missing = load(options)
+            fits: Iterable[Any] = (model.fit(series) for model in models)
+        else:
+            series, notes, n_missing, forecasts = load_forecasts(options)
+            fits, settings = [forecasts], settings | ({"method": "wild"} if options.test == "kernel" else {})
         try:
-            results = [test(model.fit(series), **settings) for model in models]
+            results = [test(fit, **settings) for fit in fits]
         except InputError as error:
             raise InputError(_in_our_words(str(error))) from None
 
@@ -108,13 +119,13 @@ def run(options: argparse.Namespace) -> None:
 def _in_our_words(message: str) -> str:
     """Name a test as the command line does."""
     for name, test in TESTS.items():
-        message = re.sub(rf"\b{test.__name__}\b(?<=_test)", f"--test {name}", message)
+        message = re.sub(rf"\b{test.__name__}(\(fit[^)]*\)|\b(?<=_test))", f"--test {name}", message)
     return message
 
 
 def _entry(result: lof.Result) -> dict[str, Any]:
-    fit = result.fit
-    return result.to_dict() | {"model": repr(fit.model), "params": fit.params.to_dict(), "loglik": fit.loglik}
+    fit, loglik = result.fit, getattr(result.fit, "loglik", None)
+    return result.to_dict() | {"model": repr(fit.model), "params": fit.params.to_dict(), "loglik": loglik}
 
 
 def _check_report_path(report: Path | None, data: Path) -> None:

@@ -3,10 +3,12 @@
 import argparse
 import re
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lackoffit.adapters import Forecasts
 from lackoffit.data.reading import read_series, read_stamps
 from lackoffit.data.trades import durations
 from lackoffit.errors import InputError, ReadingWarning
@@ -16,16 +18,46 @@ def load(options: argparse.Namespace) -> tuple[pd.Series, list[str], int]:
     """The series, the notes on it, and how many values of its column were missing."""
     if (options.hours or options.overnight) and not options.durations:
         raise InputError("--hours and --overnight have no effect without --durations.")
-    reading = {name: getattr(options, name) for name in ("sheet", "dayfirst", "decimal", "separator", "encoding")}
-    if options.durations:
-        whole = read_stamps(options.file, **reading)
-    else:
-        whole = read_series(options.file, options.column, missing=options.missing, **reading)
+    whole = read_stamps(options.file, **_reading(options)) if options.durations else _column(options, options.column)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ReadingWarning)
         series = _prepared(_between(whole, options.start, options.end), options)
     later = [str(each.message) for each in caught if each.category is ReadingWarning]
     return series, [*whole.attrs["notes"], *later], whole.attrs["n_missing"]
+
+
+def load_forecasts(options: argparse.Namespace) -> tuple[pd.Series, list[str], int, Forecasts]:
+    """What `load` gives, and the forecasts that stand on the same rows of the file."""
+    if options.log_returns or options.differences or options.durations:
+        raise InputError(
+            "--forecast tests the columns as they are. Leave out --log-returns, --differences and --durations."
+        )
+    if options.column is None:
+        raise InputError("--forecast needs --column, to name the observations that were forecast.")
+    series, notes, n_missing = load(options)
+    columns = [_column(options, name) for name in (options.forecast, options.variance) if name is not None]
+    return series, notes, n_missing, Forecasts(series, *(_on_rows_of(series, each) for each in columns))
+
+
+def _on_rows_of(series: pd.Series, column: pd.Series) -> pd.Series:
+    """Missing values were dropped from each column on its own, so the times must pair them up again."""
+    if series.index.is_unique and column.index.is_unique:
+        return column.reindex(series.index)
+    column = column.loc[series.index[0] : series.index[-1]]
+    if not column.index.equals(series.index):
+        raise InputError(
+            f"Times repeat in this file, and {column.name} is missing on other rows than {series.name}, so the two "
+            "cannot be paired. Remove the rows on which either is missing."
+        )
+    return column
+
+
+def _reading(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("sheet", "dayfirst", "decimal", "separator", "encoding")}
+
+
+def _column(options: argparse.Namespace, name: str | None) -> pd.Series:
+    return read_series(options.file, name, missing=options.missing, **_reading(options))
 
 
 def _between(series: pd.Series, start: str | None, end: str | None) -> pd.Series:

@@ -6,9 +6,11 @@ import pandas as pd
 from lackoffit._series import bundled
 
 __all__ = [
+    "airline",
     "dem_gbp",
     "geyser",
     "lynx",
+    "nile",
     "orange_juice",
     "short_rate",
     "sp500",
@@ -72,6 +74,16 @@ def geyser() -> pd.Series:
 def lynx() -> pd.Series:
     """Canadian lynx trapped in each of the 114 years 1821 to 1934. From Campbell and Walker (1977)."""
     return bundled("lynx")["lynx"]
+
+
+def airline() -> pd.Series:
+    """International airline passengers in thousands, monthly from 1949 to 1960. From Box and Jenkins (1976)."""
+    return bundled("airline")["passengers"].asfreq("MS")
+
+
+def nile() -> pd.Series:
+    """The yearly flow of the Nile at Aswan in 10⁸ m³, 1871 to 1970. From Cobb (1978)."""
+    return bundled("nile")["flow"]
 
 
 def sunspots() -> pd.Series:

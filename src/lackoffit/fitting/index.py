@@ -65,8 +65,8 @@ def chosen_index(choice: Any, sample: Sample, resid: Array, memory: int | None) 
     return aligned(choice, sample, resid, "index")
 
 
-def aligned(choice: Any, sample: Sample, resid: Array, what: str) -> Index:
-    """Match a series of values, each known before its observation, to the residuals."""
+def aligned(choice: Any, sample: Sample, resid: Array, what: str, *present: Array) -> Index:
+    """Match a series of values, each known before its observation, to the residuals. `present` is not known."""
     nobs = len(resid)
     labels = sample.labels
     dated = isinstance(choice, pd.Series) and labels is not None and labels.is_unique
@@ -90,7 +90,7 @@ def aligned(choice: Any, sample: Sample, resid: Array, what: str) -> Index:
         )
     if len(values) < LEAST:
         raise InputError(f"{what} has only {len(values)} values that are not missing. Give at least {LEAST}.")
-    _refuse_the_present(what, values, sample.y, resid)
+    _refuse_the_present(what, values, sample.y, resid, *present)
     _suspect_the_present(what, values, resid)
     return Index(values, columns.names[0] if columns.names else "the given index")
 

@@ -33,3 +33,15 @@ def largest_root(coefficients: Array) -> float:
     if len(coefficients) < 2:
         return float(np.abs(coefficients).sum())
     return float(np.abs(np.roots([1.0, *-coefficients])).max())
+
+
+def unit_columns(matrix: Array) -> Array:
+    """Each column over its length, unless that is zero."""
+    lengths = np.linalg.norm(matrix, axis=0)
+    return matrix / np.where(lengths > 0, lengths, 1.0)
+
+
+def orthonormal(matrix: Array, least: float, *, rescale: bool = True) -> Array:
+    """An orthonormal basis for the columns, without the directions that are shorter than `least`."""
+    vectors, values, _ = np.linalg.svd(unit_columns(matrix) if rescale else matrix, full_matrices=False)
+    return vectors[:, values > least]

@@ -108,7 +108,18 @@ class Sensitivity(Predictions):
 
     def two_moments(self) -> TwoMoments:
         """The marks of the mean and of the variance, for a model that has both."""
-        raise UnsupportedError(f"{self.model} is a model of the mean alone. Use check, transform_test or kernel_test.")
+        raise UnsupportedError(
+            f"{self.model} is a model of the mean alone. Use check(fit), or kernel_test(fit, method='wild')."
+        )
+
+    def claimed_moments(self) -> TwoMoments:
+        """The marks of the mean and, where the model has one, of the variance."""
+        try:
+            return self.two_moments()
+        except UnsupportedError:
+            return TwoMoments(
+                self.marks[:, None], self.gradient[:, None], self.fitted[:, None], self.influence, ((0,),)
+            )
 
     def projected(self) -> Self:
         """The fit with marks whose influence adds up to zero, as those of our own estimates do already."""

@@ -18,7 +18,7 @@ SMALLEST, LARGEST = 1e-50, 1e50
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A finite series in time order, with no gaps.
+    """A finite series in time order, with no missing values.
 
     `y` has shape (length,) for a scalar series and (length, d) for a vector one. `trimmed` counts the
     rows with missing values that were cut from the start and from the end.
@@ -30,6 +30,8 @@ class Sample:
     trimmed: tuple[int, int] = (0, 0)
     exog: Array | None = None
     exog_names: tuple[str, ...] = ()
+    #: The row that each value had in the user's data, where outside predictions left some rows out.
+    positions: Array | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -57,7 +59,7 @@ def read_sample(y: Any, exog: Any = None, *, support: Support = "real", vector: 
             f"The series has shape {(rows, width)}, but this model takes "
             f"{'one column for each variable' if vector else 'a single column'}. {remedy}"
         )
-    _check_order(series.labels)
+    check_order(series.labels)
     parts = {"The series": series}
     if exog is not None:
         parts["exog"] = _read_exog(exog, series)
@@ -72,16 +74,17 @@ def read_sample(y: Any, exog: Any = None, *, support: Support = "real", vector: 
     values = series.values[kept]
     sample = Sample(
         y=values[:, 0] if width == 1 else values,
-        names=_names(series, "y"),
+        names=column_names(series, "y"),
         labels=None if series.labels is None else series.labels[kept],
         trimmed=(kept.start, rows - kept.stop),
     )
     if exog is None:
         return sample
-    return replace(sample, exog=parts["exog"].values[kept], exog_names=_names(parts["exog"], "x"))
+    return replace(sample, exog=parts["exog"].values[kept], exog_names=column_names(parts["exog"], "x"))
 
 
-def _names(columns: Columns, letter: str) -> tuple[str, ...]:
+def column_names(columns: Columns, letter: str) -> tuple[str, ...]:
+    """Their own names if they have distinct ones, and otherwise the letter with a number."""
     width = columns.values.shape[1]
     if columns.names and len(set(columns.names)) == width:
         return columns.names
@@ -103,7 +106,8 @@ def _read_exog(exog: Any, series: Columns) -> Columns:
     return inputs
 
 
-def _check_order(labels: pd.Index | None) -> None:
+def check_order(labels: pd.Index | None) -> None:
+    """Refuse dates that run backwards, and warn of any others that are out of order."""
     if not isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex) or labels.is_monotonic_increasing:
         return
     if labels.is_monotonic_decreasing:

@@ -1,6 +1,6 @@
 """What the classical tests share: a χ² p-value, and a picture of the terms behind it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,12 @@ import scipy
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.linear_algebra import orthonormal, unit_columns
+from lackoffit.fitting.protocol import Predictions
 from lackoffit.inference.fits import fit_notes
 from lackoffit.inference.process import Process
 from lackoffit.inference.result import Result
 from lackoffit.laws.quadratic import QuadraticForm
-from lackoffit.models import Fit
 
 
 @dataclass(frozen=True)
@@ -34,28 +35,29 @@ def terms(ratios: Array, index_label: str, label: str) -> Process:
 def chi_squared_result(
     name: str,
     hypothesis: str,
-    fit: Fit,
+    fit: Predictions,
     statistic: float,
     df: int,
     nobs: int,
     process: Process,
     details: Mapping[str, Any],
-    notes: Sequence[str] = (),
+    weights: Array | None = None,
 ) -> Result:
-    """A result whose statistic is χ² with `df` degrees of freedom."""
-    law = QuadraticForm(1.0, df)
+    """A result whose statistic is χ² with `df` degrees of freedom, or a sum of as many squares with these weights."""
+    law = QuadraticForm(1.0, df) if weights is None else QuadraticForm(weights)
+    kind = "chi-squared" if weights is None else "weighted chi-squared, for a variance that may move,"
     return Result(
         name=name,
         statistic=float(statistic),
         pvalue=law.sf(statistic),
         hypothesis=hypothesis,
         nobs=nobs,
-        calibration=f"limit law: chi-squared with {df} degree{'s' * (df > 1)} of freedom",
+        calibration=f"limit law: {kind} with {df} degree{'s' * (df > 1)} of freedom",
         law=law,
         processes=(process,),
         fit=fit,
         details={**details, "df": df},
-        notes=(*fit_notes(fit), *notes),
+        notes=tuple(fit_notes(fit)),
     )
 
 
@@ -65,10 +67,10 @@ def moment_statistic(marks: Array, gradient: Array, instruments: Array, robust: 
     The gradient is first regressed out of the instruments. That removes the effect of estimation, for any
     root-n consistent estimator, and drops any instrument that the model has already used.
     """
-    instruments = _unit_columns(instruments)
-    used = _basis(_unit_columns(gradient))
+    instruments = unit_columns(instruments)
+    used = orthonormal(gradient, 1e-7)
     left = instruments - used @ (used.T @ instruments)
-    basis = _basis(left)
+    basis = orthonormal(left, 1e-7, rescale=False)
     if basis.shape[1] == 0:
         raise InputError("The model's gradient spans every instrument, so nothing is left to test. Use others.")
     spread = np.abs(marks) if robust else np.full(len(marks), np.sqrt(np.mean(marks**2)))
@@ -77,14 +79,3 @@ def moment_statistic(marks: Array, gradient: Array, instruments: Array, robust: 
     errors = np.linalg.norm(left * spread[:, None], axis=0)
     errors[np.linalg.norm(left, axis=0) <= 1e-7] = np.inf
     return float(statistic), basis.shape[1], left.T @ marks / errors
-
-
-def _unit_columns(matrix: Array) -> Array:
-    lengths = np.linalg.norm(matrix, axis=0)
-    return matrix / np.where(lengths > 0, lengths, 1.0)
-
-
-def _basis(matrix: Array) -> Array:
-    """An orthonormal basis for columns of length at most 1, without directions that are only rounding."""
-    vectors, values, _ = np.linalg.svd(matrix, full_matrices=False)
-    return vectors[:, values > 1e-7]

@@ -13,7 +13,6 @@ from lackoffit._types import Array
 from lackoffit.inference.process import Process, Quantiles
 from lackoffit.laws.base import SMALLEST
 from lackoffit.laws.simulated import Simulated
-from lackoffit.models import Fit
 
 # The layout of `Result.to_dict()`. It rises only when a key is removed or changes its meaning.
 FORMAT_VERSION = 1
@@ -83,7 +82,7 @@ class Result:
     #: The curves behind the statistic.
     processes: tuple[Process, ...]
     #: The fit that was tested. A test that refits the model gives the new fit.
-    fit: Fit
+    fit: Any
     #: How many bootstrap replicates failed.
     n_failed: int = 0
     #: Each statistic with its p-value, by name, if the test computes several at once.
@@ -149,6 +148,7 @@ class Result:
             "nobs": self.nobs,
             "hypothesis": self.hypothesis,
             "calibration": self.calibration,
+            "route": self.fit.route,
             "monte_carlo_error": self.monte_carlo_error,
             "n_failed": self.n_failed,
             "statistics": {name: outcome._asdict() for name, outcome in self.statistics.items()},

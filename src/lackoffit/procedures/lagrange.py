@@ -19,13 +19,14 @@ def lm_test(fit: Any, *, lags: int = 2, robust: bool = True) -> Result:
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit, or a fit that `as_fit` accepts
         A fitted model of a scalar series.
     lags : int
         How many past residuals the alternative uses.
     robust : bool
         Whether to allow the variance of the marks to depend on the past. That form rejects a correct
-        model too often when the errors are very skewed and the series is short.
+        model too often when the errors are very skewed and the series is short. A fit that claims no
+        variance always gets it.
 
     Examples
     --------
@@ -34,7 +35,7 @@ def lm_test(fit: Any, *, lags: int = 2, robust: bool = True) -> Result:
     True
     """
     fit = scalar_fit(fit, "lm_test")
-    lags = check_lags(lags, fit)
+    lags, robust = check_lags(lags, fit), robust or not fit.claims_spread
     marks = fit.marks[lags:]
     statistic, df, ratios = moment_statistic(
         marks, fit.gradient[lags:, fit.moving], lag_matrix(fit.resid, lags), robust

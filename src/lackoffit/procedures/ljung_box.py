@@ -17,10 +17,12 @@ def ljung_box_test(fit: Any, *, lags: int | None = None, model_df: int | None = 
     .. math:: T = n(n+2)\sum_{j=1}^{\text{lags}}\frac{\hat\rho_j^2}{n-j},
 
     which is compared with χ² on ``lags - model_df`` degrees of freedom. Chapter 1 shows what it misses.
+    If the fit claims no variance, the squares in that law get weights: the largest eigenvalues of the
+    estimated covariance matrix of the terms.
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit, or a fit that `as_fit` accepts
         A fitted model of a scalar series.
     lags : int, optional
         How many autocorrelations to use. The default is 10, or if the model uses up that many, 10 more than it uses.
@@ -49,6 +51,11 @@ def ljung_box_test(fit: Any, *, lags: int | None = None, model_df: int | None = 
     n, steps = len(centred), np.arange(1, lags + 1)
     correlations = np.array([centred[j:] @ centred[:-j] for j in steps]) / (centred @ centred)
     ratios = correlations * np.sqrt(n * (n + 2) / (n - steps))
+    weights = None
+    if not fit.claims_spread:
+        products = np.column_stack([np.pad(centred[j:] * centred[:-j], (j, 0)) for j in range(1, lags + 1)])
+        products *= np.sqrt(n * (n + 2) / (n - steps)) / (centred @ centred)
+        weights = np.maximum(np.linalg.eigvalsh(products.T @ products)[model_df:], 1e-12)
     return chi_squared_result(
         "Ljung-Box test",
         f"The residuals of {fit.model} are uncorrelated up to lag {lags}.",
@@ -58,4 +65,5 @@ def ljung_box_test(fit: Any, *, lags: int | None = None, model_df: int | None = 
         n,
         terms(ratios, "lag", "standardised autocorrelation"),
         {"lags": lags, "model_df": model_df},
+        weights,
     )

@@ -9,10 +9,10 @@ from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.fitting.conversion import as_columns
+from lackoffit.fitting.protocol import Sensitivity
 from lackoffit.inference.chi_squared import chi_squared_result, moment_statistic, terms
 from lackoffit.inference.fits import check_lags, mean_hypothesis, scalar_fit
 from lackoffit.inference.result import Result
-from lackoffit.models import Fit
 from lackoffit.processes.ordering import order_by
 
 
@@ -30,7 +30,7 @@ def moment_test(fit: Any, *, instruments: Any = None, lags: int = 2, degree: int
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit, or a fit that `as_fit` accepts
         A fitted model of a scalar series.
     instruments : array-like, optional
         One column for each instrument, with one row for each observation (or each residual), known before
@@ -40,7 +40,7 @@ def moment_test(fit: Any, *, instruments: Any = None, lags: int = 2, degree: int
         this many past values. Being bounded and free of units, they suit heavy tails.
     robust : bool
         Whether to put :math:`r_t^2` inside the sum in place of :math:`\hat\sigma^2`, which allows the
-        variance of the marks to depend on the past.
+        variance of the marks to depend on the past. A fit that claims no variance always gets this form.
 
     Examples
     --------
@@ -50,6 +50,7 @@ def moment_test(fit: Any, *, instruments: Any = None, lags: int = 2, degree: int
     True
     """
     fit = scalar_fit(fit, "moment_test")
+    robust = robust or not fit.claims_spread
     if instruments is None:
         lags, degree = check_lags(lags, fit), whole_number("degree", degree, 1)
         columns = [column for j in range(1, lags + 1) for column in _polynomials(fit.index(j).values, degree)]
@@ -77,7 +78,7 @@ def _polynomials(values: Array, degree: int) -> Array:
     return np.polynomial.legendre.legvander(2 * order_by(values).ranks - 1, degree).T[1:]
 
 
-def _given(fit: Fit, instruments: Any) -> list[Array]:
+def _given(fit: Sensitivity, instruments: Any) -> list[Array]:
     table = as_columns(instruments, "instruments")
     columns = (column if table.labels is None else pd.Series(column, table.labels) for column in table.values.T)
     return [fit.aligned(column, "instruments").values for column in columns]

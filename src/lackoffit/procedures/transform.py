@@ -8,11 +8,11 @@ from lackoffit._arguments import number_between, one_of
 from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.index import Index
+from lackoffit.fitting.protocol import Sensitivity
 from lackoffit.inference.fits import fit_notes, mean_hypothesis, scalar_fit
 from lackoffit.inference.process import Process
 from lackoffit.inference.result import Result
 from lackoffit.laws import sup_brownian
-from lackoffit.models import Fit
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import Ordering, order_by
 from lackoffit.processes.smoothing import inverse_gamma_smooth
@@ -40,7 +40,7 @@ def transform_test(
 
     Parameters
     ----------
-    fit : Fit
+    fit : Fit, or a fit that `as_fit` accepts
         A fitted model.
     index : int, "fitted", weights, function or array-like, optional
         What to sort the marks by, in any form that `Fit.index` reads. The default is the last value for a
@@ -69,6 +69,11 @@ def transform_test(
     (2.823, 0.0095)
     """
     fit = scalar_fit(fit, "transform_test")
+    if not fit.claims_spread:
+        raise UnsupportedError(
+            f"The transform needs marks of constant variance, and {fit.model} claims nothing about the variance. "
+            "Use check(fit), or kernel_test(fit, method='wild')."
+        )
     quantile = 1.0 if quantile == 1 else number_between("quantile", quantile, 0, 1)
     along = fit.index(index)
     ordering = order_by(along.values)
@@ -87,7 +92,7 @@ def transform_test(
     last = int(np.searchsorted(ordering.counts, n * quantile - 1e-9))
     inside = ordering.counts[last]
     notes = fit_notes(fit) + _variance_notes(variances[last] / inside, along, ordering)
-    if fit.on_boundary.any():
+    if not fit.moving.all():
         notes.append(
             "The transform cannot see a fault that the model could absorb by crossing that boundary. To test "
             "for one, hold the parameter at its bound with fixed=."
@@ -109,7 +114,7 @@ def transform_test(
     )
 
 
-def _smoothed(fit: Fit, along: Index, ordering: Ordering, kappa: float) -> Array:
+def _smoothed(fit: Sensitivity, along: Index, ordering: Ordering, kappa: float) -> Array:
     if fit.model.memory is None:
         raise UnsupportedError(
             f"The smoothed gradient is for models with finitely many lags. With {fit.model} the test would hardly "

@@ -1,10 +1,14 @@
 """What to try next, for each kind of fault."""
 
-from lackoffit.models import ACD, EGARCH, GARCH, Diffusion, Fit, MultiplicativeFit
+from lackoffit.adapters.standing import Outside, StandingFit
+from lackoffit.fitting.protocol import Sensitivity
+from lackoffit.models import ACD, EGARCH, GARCH, Diffusion, MultiplicativeFit
 
 
-def advice(fit: Fit, moment: str, kind: str, *, rising: bool, lopsided: bool) -> str:
+def advice(fit: Sensitivity, moment: str, kind: str, *, rising: bool, lopsided: bool) -> str:
     """`rising` says that the marks grow along the index, and `lopsided` that they tilt more than they curve."""
+    if isinstance(fit, StandingFit) and kind != "time":
+        return _for_outside(fit.model, moment, kind, lopsided)
     if kind == "time":
         return "Look for a break, a trend or a seasonal pattern. Remove it, or fit the stretches apart."
     if kind == "level":
@@ -28,7 +32,7 @@ def advice(fit: Fit, moment: str, kind: str, *, rising: bool, lopsided: bool) ->
     return "Give the mean more memory: more lags, or a moving-average term (ARMA, or ma=1)."
 
 
-def _for_variance(fit: Fit, kind: str, lopsided: bool) -> str:
+def _for_variance(fit: Sensitivity, kind: str, lopsided: bool) -> str:
     model = fit.model
     if isinstance(model, Diffusion) and kind in ("last", "lag"):
         return "Change the power of the level in the volatility."
@@ -44,7 +48,7 @@ def _for_variance(fit: Fit, kind: str, lopsided: bool) -> str:
     return f"The variance reacts at the wrong speed or strength. Try one more lag (p={model.p + 1}){other}."
 
 
-def _for_positive_mean(fit: Fit, kind: str, rising: bool, lopsided: bool) -> str:
+def _for_positive_mean(fit: MultiplicativeFit, kind: str, rising: bool, lopsided: bool) -> str:
     model = fit.model
     if isinstance(model, ACD) and not fit.theta[1 : 1 + model.p].any() and not rising:
         return "Small values follow large ones, which ACD cannot express. Try LogACD, whose slope may be negative."
@@ -54,3 +58,20 @@ def _for_positive_mean(fit: Fit, kind: str, rising: bool, lopsided: bool) -> str
     if model.memory is not None:
         return "Give the mean more memory: try ACD(1, 1), or more lags."
     return "The mean reacts at the wrong speed. Try a second lag, as in ACD(2, 1) or LogACD(2, 1)."
+
+
+def _for_outside(model: Outside, moment: str, kind: str, lopsided: bool) -> str:
+    if kind == "level":
+        return f"The {moment} is off throughout. Estimate the parameters on these data, or add a constant."
+    if moment != "mean" and model.family != "volatility":
+        return "The variance moves. Take logarithms of a positive series, or fit a GARCH model to the residuals."
+    if moment != "mean":
+        if lopsided and kind in ("last", "lag", "residual", "earlier residual", "run"):
+            signed = model.settings.get("o", 0)
+            return f"Let falls and rises act differently: try o={signed + 1}, or vol='EGARCH' with o=1."
+        return "The variance reacts at the wrong speed or strength. Try one more lag, or another volatility process."
+    if kind == "input":
+        return "Add lags of that input, or let its effect curve."
+    if not lopsided or kind == "product":
+        return "The mean is not linear in its past. Try a threshold, or a transformation of the series."
+    return "Give the mean more memory: another lag, or a moving-average term."

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lackoffit._types import Array
+from lackoffit.fitting.protocol import Sensitivity
 from lackoffit.inference.chi_squared import LargestNormal
 from lackoffit.inference.process import Process
 from lackoffit.inference.result import Finding
 from lackoffit.laws.simulated import Simulated
-from lackoffit.models import Fit, MultiplicativeFit
+from lackoffit.models import MultiplicativeFit
 from lackoffit.procedures.check.advice import advice
 from lackoffit.procedures.check.evidence import Evidence
 from lackoffit.procedures.check.indices import Look
@@ -103,7 +104,7 @@ def _strongest(bins: Bins, sign: int) -> Stretch:
     return max(stretches, key=lambda stretch: sign * stretch.ratio)
 
 
-def _finding(fit: Fit, look: Look, bins: Bins, moment: str, of: str, relative: bool, pvalue: float) -> Finding:
+def _finding(fit: Sensitivity, look: Look, bins: Bins, moment: str, of: str, relative: bool, pvalue: float) -> Finding:
     # A fit balances its errors, so a fault has two sides. Too little is told first; a side must be clear to be told.
     sides = list(dict.fromkeys(_strongest(bins, sign) for sign in (1, -1)))
     sides = [side for side in sides if abs(side.ratio) > 2] or [max(sides, key=lambda side: abs(side.ratio))]
@@ -143,7 +144,7 @@ def _lopsided(bins: Bins) -> bool:
     return bool((tilt @ bins.sums) ** 2 * (curve @ curve) >= (curve @ bins.sums) ** 2 * (tilt @ tilt))
 
 
-def _where(fit: Fit, look: Look, bins: Bins, side: Stretch) -> str:
+def _where(fit: Sensitivity, look: Look, bins: Bins, side: Stretch) -> str:
     low, high = bins.low[side.first], bins.high[side.stop - 1]
     at_bottom, at_top = side.first == 0, side.stop == len(bins.counts)
     if at_bottom and at_top:

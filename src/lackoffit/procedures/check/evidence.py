@@ -16,9 +16,8 @@ import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
-from lackoffit.fitting.protocol import TwoMoments
-from lackoffit.models import Fit
-from lackoffit.procedures.check.indices import Look, bend, looks, moments_of
+from lackoffit.fitting.protocol import Sensitivity, TwoMoments
+from lackoffit.procedures.check.indices import Look, bend, looks
 
 DEGREE = 4
 # A fault worth finding moves its component by about three standard errors.
@@ -38,11 +37,11 @@ CHUNK = 8192
 class Evidence:
     """The whitened components of a fit, of shape (moments, looks, DEGREE). The bend is an extra, last look."""
 
-    fit: Fit
+    fit: Sensitivity
 
     @cached_property
     def moments(self) -> TwoMoments:
-        return moments_of(self.fit)
+        return self.fit.projected().claimed_moments()
 
     @cached_property
     def looks(self) -> list[Look]:
@@ -56,11 +55,15 @@ class Evidence:
         return used
 
     @cached_property
+    def _columns(self) -> list[Array]:
+        return [*(look.ranks for look in self.looks), bend(self.fit, self.moments, self.looks[0])]
+
+    @cached_property
     def _sums(self) -> tuple[Array, Array, Array]:
         """The corrected sums of mark × instrument, their covariance matrix, and their variances before correction."""
         marks, gradient, _, influence, _ = self.moments
         (n, parts), k, m = marks.shape, influence.shape[1], int(self._used.sum())
-        columns = [*(look.ranks for look in self.looks), bend(self.fit, self.moments, self.looks[0])]
+        columns = self._columns
         total, gram, slopes = np.zeros(parts * m + k), np.zeros((parts * m + k,) * 2), np.zeros((m, parts * k))
         for first in range(0, n, CHUNK):
             rows = slice(first, first + CHUNK)
@@ -97,6 +100,12 @@ class Evidence:
             scores = np.logaddexp.reduce(logs, axis=-1) + np.log(weights / weights.sum())
         scores[..., 0] = np.logaddexp(scores[..., 0], scores[..., -1])  # the bend belongs to the last value
         return scores[..., :-1]
+
+    def of_marks(self, moments: TwoMoments) -> "Evidence":
+        """The evidence of other marks along the same looks."""
+        other = Evidence(self.fit)
+        vars(other).update(moments=moments, looks=self.looks, _columns=self._columns, _used=self._used)
+        return other
 
     def normal_draws(self, rng: np.random.Generator, count: int) -> Array:
         """Sums drawn from their estimated limit law."""

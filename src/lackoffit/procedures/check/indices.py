@@ -6,10 +6,9 @@ import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
-from lackoffit.errors import UnsupportedError
-from lackoffit.fitting.protocol import TwoMoments
+from lackoffit.fitting.protocol import Sensitivity, TwoMoments
 from lackoffit.fitting.sample import lag_label
-from lackoffit.models import Fit, MultiplicativeFit
+from lackoffit.models import MultiplicativeFit
 from lackoffit.processes.ordering import order_by
 
 # The prior weight of each kind of index. Only their ratios matter.
@@ -49,15 +48,7 @@ class Look(NamedTuple):
         return self.kind in ("far", "level")
 
 
-def moments_of(fit: Fit) -> TwoMoments:
-    """The marks of the mean and, where the model has one, of the variance."""
-    try:
-        return fit.two_moments()
-    except UnsupportedError:
-        return TwoMoments(fit.marks[:, None], fit.gradient[:, None], fit.fitted[:, None], fit.influence, ((0,),))
-
-
-def looks(fit: Fit, moments: TwoMoments) -> list[Look]:
+def looks(fit: Sensitivity, moments: TwoMoments) -> list[Look]:
     """The indices of a fit. Where the past is too short for one, it takes the middle rank."""
     n, sample, found = fit.nobs, fit.sample, []
 
@@ -93,7 +84,7 @@ def looks(fit: Fit, moments: TwoMoments) -> list[Look]:
     return found
 
 
-def bend(fit: Fit, moments: TwoMoments, last: Look) -> Array:
+def bend(fit: Sensitivity, moments: TwoMoments, last: Look) -> Array:
     """The commonest curvature, on the data's own scale: a square root if they are positive, and otherwise a V."""
     centre = np.median(last.values[1:])
     values = np.where(np.isnan(last.values), centre, last.values)

@@ -1,23 +1,15 @@
 """The one test to run when in doubt."""
 
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from lackoffit._arguments import one_of
-from lackoffit._types import Array, Seed
+from lackoffit._types import Seed
 from lackoffit.adapters import as_fit
-from lackoffit.errors import ExplosiveError
 from lackoffit.inference.fits import fit_notes
 from lackoffit.inference.resampling import Resampler, one_blas_thread
 from lackoffit.inference.result import Result
-from lackoffit.models import Fit
+from lackoffit.procedures.check.calibration import METHODS, calibrate, chosen_method
 from lackoffit.procedures.check.diagnosis import diagnose
 from lackoffit.procedures.check.evidence import Evidence, summarise
-
-# Up to this many observations the default is the bootstrap.
-SMALL = 3000
 
 
 def check(
@@ -44,10 +36,13 @@ def check(
     Parameters
     ----------
     fit : Fit, or a fit that `as_fit` accepts
-    method : {"auto", "bootstrap", "normal"}
-        Simulate the fitted model from its resampled residuals and refit it, or draw from the estimated
-        limit law, which costs nothing more for a long series. "auto" takes the bootstrap for up to 3,000
-        observations, unless the fitted model cannot be simulated.
+    method : {"auto", "bootstrap", "residual", "wild", "normal"}
+        "bootstrap" simulates the fitted model from its resampled residuals and refits it. The next two hold the
+        past as observed and refit nothing: "residual" resamples the marks, and "wild" gives them random signs,
+        which allows any variance. "normal" draws from the estimated limit law, which costs nothing more for a
+        long series. "auto" takes that above 3,000 observations. Up to there it takes the bootstrap for a model
+        that can be simulated, "residual" for a fit that is tested as it stands, and "wild" if that fit claims no
+        variance.
     n_resamples, rng, workers, progress
         As in `minimum_distance_test`.
 
@@ -66,35 +61,23 @@ def check(
     """
     fit = as_fit(fit)
     resampler, notes = Resampler(n_resamples, rng, workers, progress), fit_notes(fit)
-    bootstrap = one_of("method", method, ("auto", "bootstrap", "normal")) == "bootstrap"
-    if bootstrap or (method == "auto" and fit.nobs <= SMALL):
-        try:
-            fit.require_stable(simulating=True)
-            bootstrap = True
-        except ExplosiveError:
-            if bootstrap:
-                raise
-            notes.append("The fitted model is explosive, so the limit law was used, and may be a poor guide.")
-
+    method = chosen_method(fit, method, notes)
     evidence = Evidence(fit)
     with one_blas_thread():
         scores = evidence.scores()
     statistic = float(summarise(scores)[0, 0])
-    if bootstrap:
-        replicates = resampler.run(partial(_refitted, fit), 4 * fit.marks.size, threads=False)
-    else:
-        replicates = resampler.run(partial(_normal, evidence), scores.size, threads=True)
+    replicates = calibrate(evidence, method, resampler)
     pvalue = replicates.law().sf(statistic)
     with one_blas_thread():
         findings, processes = diagnose(evidence, scores[0], replicates.law(1), rejected=pvalue <= 0.05)
-    moment = "mean and variance" if len(evidence.moments.series) > 1 else "mean"
+    moment = "mean and variance" if len(evidence.moments.series) > len(fit.sample.names) else "mean"
     return Result(
         name="Check along many indices",
         statistic=statistic,
         pvalue=pvalue,
         hypothesis=f"{fit.model} gives the conditional {moment} of {', '.join(fit.sample.names)}.",
         nobs=fit.nobs,
-        calibration=f"{'model-based bootstrap' if bootstrap else 'estimated limit law'}, {n_resamples:,} draws",
+        calibration=f"{METHODS[method]}, {n_resamples:,} draws",
         law=replicates.law(),
         processes=processes,
         fit=fit,
@@ -103,12 +86,3 @@ def check(
         details={"indices": len(evidence.looks)},
         notes=(*notes, *replicates.notes(statistic)),
     )
-
-
-def _refitted(fit: Fit, rng: np.random.Generator, count: int) -> Array:
-    refits = map(fit.refit, fit.samples(rng, count))
-    return np.array([[np.nan] * 2 if refit is None else summarise(Evidence(refit).scores())[0] for refit in refits])
-
-
-def _normal(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:
-    return summarise(evidence.scores(evidence.normal_draws(rng, count)))

@@ -10,7 +10,7 @@ from lackoffit._types import Array, Seed
 from lackoffit.adapters import as_fit
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.index import Index
-from lackoffit.fitting.protocol import TwoMoments
+from lackoffit.fitting.protocol import Sensitivity, TwoMoments
 from lackoffit.inference.fits import NOTHING_LEFT, fit_notes
 from lackoffit.inference.process import Process
 from lackoffit.inference.resampling import Resampler, one_blas_thread
@@ -19,7 +19,6 @@ from lackoffit.laws import integrated_squared_brownian, sup_brownian
 from lackoffit.laws.joint import LEADING, Pair
 from lackoffit.laws.quadratic import QuadraticForm, two_squared_brownians
 from lackoffit.laws.simulated import GaussianSupremum, Simulated
-from lackoffit.models import Fit
 from lackoffit.procedures.joint import khmaladze
 from lackoffit.processes.grid import quadrature
 from lackoffit.processes.marked import Marked, Orthants, Sets
@@ -104,7 +103,9 @@ def joint_test(
     if (smooth and method != "khmaladze") or (smoothing is not None and not smooth):
         raise InputError("smoothing needs gradient='smoothed', and that needs method='khmaladze'.")
     resampler = Resampler(n_resamples, rng, workers, progress)
-    moments, vector = fit.two_moments(), fit.sample.y.ndim > 1
+    # The transform removes whatever lies along the gradient; the other two methods need it gone beforehand.
+    moments = (fit if method == "khmaladze" else fit.projected()).two_moments()
+    vector = fit.sample.y.ndim > 1
     if vector and method != "multiplier":
         raise UnsupportedError(f"method={method!r} takes a scalar series. For a vector use method='multiplier'.")
     studentize = method == "khmaladze" and not smooth if studentize is None else bool(studentize)
@@ -255,7 +256,7 @@ def combined(values: Array, pair: Pair, total: QuadraticForm) -> Calibrated:
     }
 
 
-def _pictures(fit: Fit, moments: TwoMoments, along: Index, marked: Marked) -> tuple[Process, ...]:
+def _pictures(fit: Sensitivity, moments: TwoMoments, along: Index, marked: Marked) -> tuple[Process, ...]:
     """Each process with its band. A vector's are drawn for each series along its own last value."""
     processes = []
     for part, series in enumerate(moments.series):

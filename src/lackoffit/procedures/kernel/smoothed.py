@@ -6,16 +6,16 @@ import numpy as np
 
 from lackoffit._types import Array
 from lackoffit.fitting.past import Regressors
+from lackoffit.fitting.protocol import Sensitivity
 from lackoffit.inference.process import Process
 from lackoffit.laws.simulated import GaussianSupremum
-from lackoffit.models import Fit
 
 POINTS = 48
 # With more regressors than this, their products would crowd the picture.
 FEW = 3
 
 
-def smoothed_marks(fit: Fit, regressors: Regressors) -> tuple[Process, ...]:
+def smoothed_marks(fit: Sensitivity, regressors: Regressors) -> tuple[Process, ...]:
     """One curve for each response and regressor, and each product of two regressors; the most striking first."""
     columns = list(zip(regressors.labels, regressors.values.T, strict=True))
     if len(columns) <= FEW:

@@ -12,7 +12,7 @@ from lackoffit._compile import vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.derivatives import call
-from lackoffit.models import Fit
+from lackoffit.fitting.protocol import Sensitivity
 from lackoffit.processes.kernels import NAMED, Given, Kernel
 
 
@@ -29,7 +29,7 @@ class KernelStatistic:
 
     @classmethod
     def of(
-        cls, fit: Fit, statistic: str, kernel: Any, bandwidth: Any, standardize: bool, arctan: bool, lags: Any
+        cls, fit: Sensitivity, statistic: str, kernel: Any, bandwidth: Any, standardize: bool, arctan: bool, lags: Any
     ) -> Self:
         """Check the user's options."""
         lags = None if lags is None else whole_number("lags", lags, 1)
@@ -54,12 +54,12 @@ class KernelStatistic:
         is_v = one_of("statistic", statistic, ("V", "U")) == "V"
         return cls(is_v, kernels, widths, bool(standardize), bool(arctan), lags)
 
-    def parts(self, fit: Fit) -> list[tuple[Kernel, Array]]:
+    def parts(self, fit: Sensitivity) -> list[tuple[Kernel, Array]]:
         """For each response, its kernel and the points that the kernel sees."""
         regressors = fit.regressors(self.lags).values
         if self.standardize:
             regressors = _standardized(np.ascontiguousarray(regressors))
-        kernels = [_given(each, fit.theta) if callable(each) else NAMED[each] for each in self.kernels]
+        kernels = [_given(each, fit) if callable(each) else NAMED[each] for each in self.kernels]
         return [
             (k, (np.arctan(regressors) if self.arctan or k.bounded else regressors) / self.bandwidth) for k in kernels
         ]
@@ -76,10 +76,10 @@ class KernelStatistic:
             total += np.einsum("tb,tb->b", each, sums) / scale
         return total
 
-    def __call__(self, fit: Fit, workers: int = 1) -> float:
+    def __call__(self, fit: Sensitivity, workers: int = 1) -> float:
         return float(self.of_marks(self.parts(fit), fit.marks.reshape(fit.nobs, -1, 1), workers)[0])
 
-    def diagonal_terms(self, fit: Fit) -> float:
+    def diagonal_terms(self, fit: Sensitivity) -> float:
         """V less U: what each observation adds when it is paired with itself."""
         total = 0.0
         for marks, (kernel, points) in zip(fit.marks.reshape(fit.nobs, -1).T, self.parts(fit), strict=True):
@@ -87,7 +87,7 @@ class KernelStatistic:
             total += kernel.diagonal(points) @ squares / (squares.sum() if self.standardize else len(squares))
         return total
 
-    def check(self, fit: Fit) -> None:
+    def check(self, fit: Sensitivity) -> None:
         """Refuse a kernel that is not symmetric, or that sees nothing in these data."""
         for kernel, points in self.parts(fit):
             some = points[:: -(-len(points) // 200)]
@@ -105,10 +105,11 @@ class KernelStatistic:
                 )
 
 
-def _given(function: Callable[..., Any], theta: Array) -> Given:
+def _given(function: Callable[..., Any], fit: Any) -> Given:
     try:
         inspect.signature(function).bind(None, None)
     except TypeError:
+        theta = fit.params.to_numpy()
         return Given(lambda a, b: call(function, "kernel", (len(a), len(b)), a, b, theta))
     return Given(lambda a, b: call(function, "kernel", (len(a), len(b)), a, b))
 

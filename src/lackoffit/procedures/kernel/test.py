@@ -10,12 +10,12 @@ from lackoffit._arguments import one_of
 from lackoffit._types import Array, Seed
 from lackoffit.adapters import as_fit
 from lackoffit.errors import InputError
-from lackoffit.inference.fits import fit_notes, mean_hypothesis
+from lackoffit.fitting.protocol import Sensitivity, Simulation
+from lackoffit.inference.fits import fit_notes, mean_hypothesis, simulable
 from lackoffit.inference.resampling import Resampler, one_blas_thread
 from lackoffit.inference.result import Result
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.laws.spectrum import operator_law
-from lackoffit.models import Fit
 from lackoffit.procedures.kernel.smoothed import smoothed_marks
 from lackoffit.procedures.kernel.statistic import KernelStatistic
 from lackoffit.processes.kernels import Kernel
@@ -70,7 +70,8 @@ def kernel_test(
         Leucht's bootstrap simulates the fitted model from its resampled residuals and refits it; it
         assumes independent, identically distributed errors. The wild bootstrap gives the marks random
         signs, and refits to first order (exactly, for `AR`). Imhof's method uses the estimated limit law,
-        and gives U and V the same p-value. The last two allow any conditional variance.
+        and gives U and V the same p-value. The last two allow any conditional variance, and
+        take a fit that is tested as it stands.
     inputs : {"fixed", "resample"}
         For the model bootstrap: hold the inputs as observed, or resample their rows as the paper does,
         which is right only if they are independent over time.
@@ -90,12 +91,15 @@ def kernel_test(
     >>> lof.kernel_test(lof.AR(2).fit(np.log10(lof.datasets.lynx())), rng=0).pvalue < 0.01
     True
     """
-    fit = as_fit(fit)
+    given = as_fit(fit)
+    fit = given.projected()
     one_of("method", method, ("bootstrap", "wild", "imhof"))
     resample_inputs = one_of("inputs", inputs, ("fixed", "resample")) == "resample"
     resampler = Resampler(n_resamples, rng, workers, progress)
     measure = KernelStatistic.of(fit, statistic, kernel, bandwidth, standardize, arctan, lags)
-    fit.require_stable(simulating=method == "bootstrap")
+    if method == "bootstrap" or isinstance(fit, Simulation):
+        source = simulable(fit, "kernel_test(fit, method='wild'), or check(fit)")
+        source.require_stable(simulating=method == "bootstrap")
     regressors = fit.regressors(lags)
     with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
         measure.check(fit)
@@ -120,7 +124,7 @@ def kernel_test(
         if method == "wild":
             job, threads = partial(_wild, fit, measure), named
         else:
-            job, threads = partial(_model_based, fit, measure, resample_inputs), named and fit.refits_quickly
+            job, threads = partial(_model_based, source, measure, resample_inputs), named and source.refits_quickly
         replicates = resampler.run(job, fit.marks.size, threads=threads)
         law, failed = replicates.law(), replicates.failed
         notes += replicates.notes(value)
@@ -137,7 +141,7 @@ def kernel_test(
         calibration=calibration,
         law=law,
         processes=smoothed_marks(fit, regressors),
-        fit=fit,
+        fit=given,
         n_failed=failed,
         details={
             "kernel": ", ".join(names) + ", after arctan" * measure.arctan,
@@ -149,13 +153,13 @@ def kernel_test(
 
 
 def _model_based(
-    fit: Fit, measure: KernelStatistic, resample_inputs: bool, rng: np.random.Generator, count: int
+    fit: Simulation, measure: KernelStatistic, resample_inputs: bool, rng: np.random.Generator, count: int
 ) -> Array:
     refits = map(fit.refit, fit.samples(rng, count, resample_inputs))
     return np.array([[np.nan if refit is None else measure(refit)] for refit in refits])
 
 
-def _linearised(fit: Fit) -> tuple[Array, Array, Callable[[Array], Array]]:
+def _linearised(fit: Sensitivity) -> tuple[Array, Array, Callable[[Array], Array]]:
     """The marks (n, d), the gradient (n, d, k), and the map from multipliers (n, b) to refitted marks (n, d, b)."""
     marks = fit.marks.reshape(fit.nobs, -1)
     gradient = fit.gradient.reshape(*marks.shape, -1)
@@ -167,12 +171,12 @@ def _linearised(fit: Fit) -> tuple[Array, Array, Callable[[Array], Array]]:
     return marks, gradient, perturbed
 
 
-def _wild(fit: Fit, measure: KernelStatistic, rng: np.random.Generator, count: int) -> Array:
+def _wild(fit: Sensitivity, measure: KernelStatistic, rng: np.random.Generator, count: int) -> Array:
     signs = 2.0 * rng.integers(2, size=(fit.nobs, count)) - 1
     return measure.of_marks(measure.parts(fit), _linearised(fit)[2](signs))[:, None]
 
 
-def _limit_law(fit: Fit, measure: KernelStatistic, workers: int) -> QuadraticForm:
+def _limit_law(fit: Sensitivity, measure: KernelStatistic, workers: int) -> QuadraticForm:
     """The wild V statistic is ξ′Aξ for random signs ξ: the trace of A, plus a form without A's diagonal.
 
     Only in that second part are the signs replaced by normal variables. On the diagonal they would add a

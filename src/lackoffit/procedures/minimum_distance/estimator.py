@@ -11,8 +11,8 @@ from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.index import Index
 from lackoffit.fitting.optimise import Criterion, Evaluation, minimise
+from lackoffit.fitting.protocol import Predictions
 from lackoffit.fitting.sample import Sample
-from lackoffit.models.fit import Fit
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
 from lackoffit.models.recursions.durations import combine
 from lackoffit.processes.distance import distance_statistics, distance_sums, tie_weights
@@ -109,7 +109,7 @@ class MinimumDistanceFit(MultiplicativeFit):
         return results
 
 
-def minimum_distance_fit(fit: Fit, *, index: Any = None) -> MinimumDistanceFit:
+def minimum_distance_fit(fit: Predictions, *, index: Any = None) -> MinimumDistanceFit:
     r"""Refit a Markov multiplicative model by minimum distance.
 
     .. math:: \hat\theta = \arg\min_\theta M_n(\theta), \qquad
@@ -138,12 +138,13 @@ def minimum_distance_fit(fit: Fit, *, index: Any = None) -> MinimumDistanceFit:
     >>> fit.params.round(5).to_dict()
     {'omega': 0.42062, 'alpha1': 0.70156}
     """
-    if not isinstance(fit, Fit):
+    if not isinstance(fit, Predictions):
         raise InputError(f"Pass a fitted model, as in lof.ACD(1, 0).fit(y), not {type(fit).__name__}.")
     if not isinstance(fit, MultiplicativeFit) or fit.model.memory is None:
+        also = "transform_test(fit), " * (fit.claims_spread and fit.sample.y.ndim == 1)
         raise UnsupportedError(
             f"Minimum distance needs a multiplicative model with finitely many lags, such as ACD(p, 0), and "
-            f"{fit.model} is not one. Use transform_test or kernel_test."
+            f"{fit.model} is not one. Use check(fit), {also}or kernel_test(fit, method='wild')."
         )
     if isinstance(fit, MinimumDistanceFit) and index is None:
         return fit
