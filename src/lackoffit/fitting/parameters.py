@@ -26,6 +26,8 @@ class Parameters:
     starts: Array
     lower: Array
     upper: Array
+    #: The parameters that may be held at 0, though the search keeps them positive.
+    vanishing: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, names: Sequence[str], starts: Any, lower: Any = -np.inf, upper: Any = np.inf) -> Self:
@@ -48,7 +50,8 @@ class Parameters:
             raise InputError(f"fixed must map names to values, as in fixed={{{self.names[0]!r}: 0.2}}.")
         lower, upper = self.lower.copy(), self.upper.copy()
         for j, value in _named_values(fixed, self.names, "fixed").items():
-            self._check_allowed(j, value, "fixed")
+            if value or self.names[j] not in self.vanishing:
+                self._check_allowed(j, value, "fixed")
             lower[j] = upper[j] = value
         return replace(self, lower=lower, upper=upper)
 

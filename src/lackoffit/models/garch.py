@@ -1,23 +1,28 @@
 """GARCH, GJR and EGARCH variances around an ARMA mean."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
-from lackoffit.errors import InputError
+from lackoffit.errors import ExplosiveError, InputError, StationarityWarning
 from lackoffit.fitting.linear_algebra import largest_root
 from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation
 from lackoffit.fitting.parameters import FLOOR, Parameters
+from lackoffit.fitting.protocol import Problems
+from lackoffit.fitting.reporting import problems_of
 from lackoffit.fitting.sample import Sample
-from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel, MomentFunction
+from lackoffit.models.driven import NO_INPUTS, DrivenFit, DrivenModel
+from lackoffit.models.location_scale import LocationScaleFit, MomentFunction
 from lackoffit.models.recursions.arma_mean import ArmaMean
 from lackoffit.models.recursions.volatility import egarch_variance, garch_errors, garch_variance
 
 
-class GARCH(LocationScaleModel):
+class GARCH(DrivenModel):
     r"""The GARCH model, with a constant or an ARMA mean. With q = 0 it is ARCH(p).
 
     .. math:: y_t = c + \sum_j\phi_jy_{t-j} + \sum_j\text{ma}_j\,e_{t-j} + e_t, \qquad e_t = \sqrt{h_t}\,\eta_t,
@@ -28,6 +33,13 @@ class GARCH(LocationScaleModel):
     are zero, and e² and h equal the mean of e². If every α is estimated as zero, the β are set to zero.
     The fit's `resid` is η and its `variance` is h. Chapter 9 tests the model.
 
+    Each column of `exog` adds b·x to the mean, at the same time t, unless `variance_inputs` sends it to the variance.
+    Its coefficient is named `<name>.L0`, and comes last among those of its equation. A mean with inputs names its
+    constant `const`.
+
+    With q > 0, ω may be held at 0, as RiskMetrics does with ``fixed={"omega": 0, "alpha1": 0.06, "beta1": 0.94}``.
+    Such a variance has no level to return to, so it is not simulated, and `check` uses the limit law.
+
     Parameters
     ----------
     p, q : int
@@ -36,42 +48,76 @@ class GARCH(LocationScaleModel):
         The orders of the mean.
     constant : bool
         Whether the mean has a constant.
+    variance_inputs : list of str, or True for all
+        The columns of `exog` that add δ·v to h, and stay out of the mean. Both δ and v must be non-negative, so a
+        dummy for a break should be 1 on the side where the variance is higher.
 
     Examples
     --------
     >>> import lackoffit as lof
     >>> lof.GARCH(1, 1).fit(lof.datasets.dem_gbp()).params.round(5).to_dict()
     {'mu': -0.00619, 'omega': 0.01076, 'alpha1': 0.15313, 'beta1': 0.80597}
+    >>> y = lof.datasets.dem_gbp()
+    >>> early = [t < 1000 for t in range(len(y))]
+    >>> list(lof.GARCH(1, 1, variance_inputs=True).fit(y, exog=early).params.index)
+    ['mu', 'omega', 'alpha1', 'beta1', 'x.L0']
     """
 
     #: The number of terms in the sign of a past error.
     o = 0
     _variance = staticmethod(garch_variance)
 
-    def __init__(self, p: int = 1, q: int = 1, *, ar: int = 0, ma: int = 0, constant: bool = True) -> None:
+    def __init__(
+        self,
+        p: int = 1,
+        q: int = 1,
+        *,
+        ar: int = 0,
+        ma: int = 0,
+        constant: bool = True,
+        variance_inputs: bool | Sequence[str] = False,
+    ) -> None:
+        super().__init__(variance_inputs)
         self.p, self.q = whole_number("p", p, 0), whole_number("q", q, 0)
         if self.q and not self.p + self.o:
             raise InputError("With p = 0 nothing moves the variance, so q must be 0 too. Raise p.")
         self.mean = ArmaMean(bool(constant), whole_number("ar", ar, 0), whole_number("ma", ma, 0))
-        recursive = self.q or self.mean.ma or self._variance is egarch_variance
+        recursive = self.q or self.mean.ma or self.logarithmic
         self.presample = self.mean.ar + (0 if recursive else max(self.p, self.o))
         self.memory = None if recursive else self.presample
 
     def __repr__(self) -> str:
         options = [f"o={self.o}"] * (self.o > 1) + [f"{k}={v}" for k in ("ar", "ma") if (v := getattr(self.mean, k))]
-        options += ["constant=False"] * (not self.mean.constant)
-        return f"{type(self).__name__}({', '.join([str(self.p), str(self.q), *options])})"
+        return f"{type(self).__name__}({', '.join([str(self.p), str(self.q), *options, *self._options()])})"
+
+    def _options(self) -> list[str]:
+        """The options that the whole family has, where they differ from their defaults."""
+        chosen = self.variance_inputs if isinstance(self.variance_inputs, bool) else list(self.variance_inputs)
+        return ["constant=False"] * (not self.mean.constant) + [f"variance_inputs={chosen}"] * bool(chosen)
+
+    def with_inputs(self, names: tuple[str, ...]) -> Self:
+        model = super().with_inputs(names)
+        model.mean = replace(self.mean, inputs=model.in_mean)
+        return model
 
     @property
     def names(self) -> tuple[str, ...]:
         terms = (("alpha", self.p), ("gamma", self.o), ("beta", self.q))
-        return *self.mean.names, "omega", *(f"{name}{j + 1}" for name, count in terms for j in range(count))
+        lags = (f"{name}{j + 1}" for name, count in terms for j in range(count))
+        return *self.mean.names, "omega", *lags, *(f"{name}.L0" for name in self.in_variance)
 
     def _split(self, theta: Array) -> list[Array]:
-        """ω, the alphas, the gammas and the betas."""
+        """ω, the alphas, the gammas, the betas and the coefficients of the variance's inputs."""
         first = len(self.mean) + 1
-        edges = first - 1, first, first + self.p, first + self.p + self.o, len(theta)
-        return [theta[edges[j] : edges[j + 1]] for j in range(4)]
+        edges = (
+            first - 1,
+            first,
+            first + self.p,
+            first + self.p + self.o,
+            len(theta) - len(self.in_variance),
+            len(theta),
+        )
+        return [theta[edges[j] : edges[j + 1]] for j in range(5)]
 
     def _variance_box(self, size: float) -> tuple[list[list[float]], list[float], list[float]]:
         """Starting points and bounds for errors of this mean square."""
@@ -85,18 +131,46 @@ class GARCH(LocationScaleModel):
         return starts, [FLOOR * size, *[0.0] * p, *signed, *[0.0] * q], [np.inf] * (1 + p + o) + [1.0] * q
 
     def parameters(self, sample: Sample) -> Parameters:
-        start, limits = self.mean.start(sample.y), self.mean.limits
-        errors = sample.y[self.mean.ar :] - self.mean.evaluate(start, sample.y)[0]
+        start, limits = self.mean.start(sample.y, self.rows(sample.exog, self.in_mean)), self.mean.limits
+        inputs = self.rows(sample.exog, self.in_mean, self.mean.ar)
+        errors = sample.y[self.mean.ar :] - self.mean.evaluate(start, sample.y, inputs)[0]
         starts, lower, upper = self._variance_box(max(errors @ errors / len(errors), 1e-20 * sample.y.var()))
-        return Parameters.of(self.names, [[*start, *s] for s in starts], [-v for v in limits] + lower, limits + upper)
+        lasting = bool(self.q)  # whether a variance is left without ω
+        if count := len(self.in_variance):
+            inputs = self.rows(sample.exog, self.in_variance)
+            lower, upper = lower + [-np.inf if self.logarithmic else 0.0] * count, upper + [np.inf] * count
+            if self.logarithmic:
+                starts = [s + [0.0] * count for s in starts]
+            else:  # the inputs share half of the intercept
+                starts = [[s[0] / 2, *s[1:], *s[0] / (2 * count * inputs.mean(axis=1))] for s in starts]
+                lasting |= bool(inputs.any(axis=0).all())
+        box = Parameters.of(self.names, [[*start, *s] for s in starts], [-v for v in limits] + lower, limits + upper)
+        return replace(box, vanishing=("omega",) * lasting)
+
+    def search(
+        self, criterion: Criterion, parameters: Parameters, length: int, tolerance: float = TOLERANCE
+    ) -> tuple[Array, bool]:
+        without_omega = parameters.upper[len(self.mean)] == 0 and not self.logarithmic
+        if without_omega and not np.hstack(self._split(parameters.upper)[3:]).any():
+            raise InputError(
+                f"With omega held at 0, and every beta and variance input too, {self} has no variance left after "
+                "an error of zero. Estimate omega, or hold it above 0."
+            )
+        # A slow input and a large β explain the same thing, and each may give a minimum, so every start is tried.
+        return super().search(criterion, parameters, 0 if self.in_variance else length, tolerance)
+
+    def fit_at(self, sample: Sample, parameters: Parameters, theta: Array, converged: bool) -> LocationScaleFit:
+        return GarchFit(self, sample, parameters, theta, converged)
 
     def moment_function(self, sample: Sample) -> MomentFunction:
         y, skip = sample.y, self.presample - self.mean.ar
+        first, orders = len(self.mean), (self.p, self.o, self.q)
+        x, v = (self.rows(sample.exog, names, self.mean.ar) for names in (self.in_mean, self.in_variance))
 
         def moments(theta: Array) -> tuple[Array, Array, Array, Array]:
-            mean, by_mean = self.mean.evaluate(theta, y)
+            mean, by_mean = self.mean.evaluate(theta, y, x)
             errors = y[self.mean.ar :] - mean
-            variance, by_variance = self._variance(theta[len(self.mean) :], errors, by_mean, self.p, self.o, self.q)
+            variance, by_variance = self._variance(theta[first:], errors, by_mean, v, *orders)
             if not skip:
                 return mean, variance, by_mean, by_variance
             return mean[skip:], variance[skip:], by_mean[:, skip:].copy(), by_variance[:, skip:].copy()
@@ -104,47 +178,115 @@ class GARCH(LocationScaleModel):
         return moments
 
     def _variance_persistence(self, theta: Array) -> float:
-        _, alphas, gammas, betas = self._split(theta)
+        _, alphas, gammas, betas, _ = self._split(theta)
         return float(alphas.sum() + gammas.sum() / 2 + betas.sum())
 
     def persistence(self, theta: Array) -> float:
         return max(self.mean.persistence(theta), self._variance_persistence(theta))
 
-    def _errors(self, theta: Array, shocks: Array) -> Array:
-        omega, alphas, gammas, betas = self._split(theta)
+    def _intercepts(self, theta: Array, inputs: Array, length: int) -> tuple[Array, float]:
+        """ω + δ'v at each of these times, and its mean."""
+        omega = theta[len(self.mean)]
+        if not self.in_variance:
+            return np.full(length, omega), omega
+        values = omega + self._split(theta)[4] @ inputs
+        return values, values.mean()
+
+    def _errors(self, theta: Array, shocks: Array, inputs: Array = NO_INPUTS) -> Array:
+        omega, alphas, gammas, betas, deltas = self._split(theta)
+        intercepts, level = self._intercepts(theta, inputs, shocks.shape[1])
         after_falls = gammas + np.append(alphas, np.zeros(self.o))[: self.o]
-        if omega[0] <= 0 or np.concatenate([alphas, after_falls, betas]).min(initial=0) < 0:
-            raise InputError(f"{self} needs omega > 0, and no negative alpha, beta or alpha + gamma.")
+        if np.concatenate([omega, alphas, after_falls, betas, deltas]).min() < 0:
+            extra = " The coefficients of the variance's inputs must not be negative either." * len(deltas[:1])
+            raise InputError(f"{self} needs omega > 0, and no negative alpha, beta or alpha + gamma.{extra}")
+        if intercepts.min() <= 0:
+            raise ExplosiveError(
+                f"Simulating {self} needs omega > 0: at 0 the variance has no level to return to, and its paths "
+                "die out or explode. Give omega a positive value."
+            )
         slack = 1 - self._variance_persistence(theta)
-        first = omega[0] / slack if slack > 0 else omega[0]
-        return garch_errors(theta[len(self.mean) :], shocks, self.p, self.o, self.q, first, False)
+        first = level / slack if slack > 0 else level
+        return garch_errors(theta[len(self.mean) :], shocks, intercepts, self.p, self.o, self.q, first, False)
 
     def paths(self, theta: Array, errors: Array, level: float | None = None) -> Array:
         return self.mean.paths(theta, self._errors(theta, errors))
 
+    def driven_paths(self, theta: Array, shocks: Array, exog: Array, start: Array | None = None) -> Array:
+        burn, ar = shocks.shape[1] - len(exog), self.mean.ar
+        exog = np.vstack([np.tile(exog.mean(axis=0), (burn, 1)), exog])
+        errors = self._errors(theta, shocks, self.rows(exog, self.in_variance))
+        if start is None:
+            return self.mean.driven_paths(theta, errors, self.rows(exog, self.in_mean))
+        inputs = self.rows(exog, self.in_mean, burn + ar)
+        paths = self.mean.driven_paths(theta, errors[:, burn + ar :], inputs, start[:ar])
+        return np.hstack([np.tile(start[:ar], (len(paths), 1)), paths])
+
     def idle(self, theta: Array, parameters: Parameters) -> Mapping[str, float]:
-        first, last = len(self.mean), len(theta) - self.q
-        if theta[first + 1 : last].any() or not parameters.free[first]:
+        first = len(self.mean)
+        last = first + 1 + self.p + self.o
+        if theta[first + 1 : last].any() or theta[last + self.q :].any() or not parameters.free[first]:
             return {}
-        return {self.names[j]: 0.0 for j in range(last, len(theta)) if parameters.free[j]}
+        return {self.names[j]: 0.0 for j in range(last, last + self.q) if parameters.free[j]}
 
     def lag_coefficients(self, parameters: Parameters) -> int:
-        return int(parameters.free[self.mean.constant : len(self.mean)].sum())
+        return int(parameters.free[self.mean.constant :][: self.mean.ar + self.mean.ma].sum())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GarchFit(DrivenFit):
+    """A fit of the GARCH family, whose ω may be held at 0."""
+
+    model: GARCH
+
+    @property
+    def _lacks_level(self) -> bool:
+        """Whether, at some time, the variance has no positive intercept."""
+        model = self.model
+        if model.logarithmic or self.theta[len(model.mean)] > 0:
+            return False
+        return not model._intercepts(self.theta, model.rows(self.sample.exog, model.in_variance), 1)[0].all()
+
+    @cached_property
+    def problems(self) -> Problems:
+        model, found = self.model, problems_of(self)
+        if not self._lacks_level or model.mean.persistence(self.theta) >= 1:
+            return found
+        # Without ω it takes a persistence of about 1 to keep the variance up, so that is no sign of a trend.
+        others = tuple(problem for problem in found if problem[1] is not StationarityWarning)
+        if others == found or not np.hstack(model._split(self.parameters.free)[1:4]).any():
+            return others
+        message = (
+            f"With omega held at 0 the fitted persistence is {model.persistence(self.theta):.4g}, so the variance has "
+            "no long-run level, and the tests assume a stationary series. Estimate omega too."
+        )
+        return *others, (message, StationarityWarning)
+
+    def require_stable(self, simulating: bool) -> None:
+        if simulating and self._lacks_level:
+            raise ExplosiveError(
+                f"With omega held at 0 the variance of {self.model} has no level to return to, so its simulated paths "
+                "can die out or explode, and the model-based bootstrap means nothing. Use method='imhof' in "
+                "kernel_test and method='normal' in check, which simulate no paths, or estimate omega."
+            )
+        super().require_stable(simulating)
 
 
 class ARMA(GARCH):
-    """The ARMA(p, q) model with a constant variance `omega`, fitted as `GARCH` is.
+    """The ARMA(p, q) model with a constant variance `omega`, fitted as `GARCH` is, and with its inputs.
 
     >>> import lackoffit as lof
     >>> list(lof.ARMA(2, 1).fit(lof.datasets.sunspots()).params.index)
     ['const', 'phi1', 'phi2', 'ma1', 'omega']
     """
 
-    def __init__(self, p: int = 1, q: int = 1, *, constant: bool = True) -> None:
-        super().__init__(0, 0, ar=whole_number("p", p, 0), ma=whole_number("q", q, 0), constant=constant)
+    def __init__(
+        self, p: int = 1, q: int = 1, *, constant: bool = True, variance_inputs: bool | Sequence[str] = False
+    ) -> None:
+        ar, ma = whole_number("p", p, 0), whole_number("q", q, 0)
+        super().__init__(0, 0, ar=ar, ma=ma, constant=constant, variance_inputs=variance_inputs)
 
     def __repr__(self) -> str:
-        return f"ARMA({self.mean.ar}, {self.mean.ma}{', constant=False' * (not self.mean.constant)})"
+        return f"ARMA({', '.join([str(self.mean.ar), str(self.mean.ma), *self._options()])})"
 
 
 class GJR(GARCH):
@@ -162,9 +304,19 @@ class GJR(GARCH):
     True
     """
 
-    def __init__(self, p: int = 1, q: int = 1, *, o: int = 1, ar: int = 0, ma: int = 0, constant: bool = True) -> None:
+    def __init__(
+        self,
+        p: int = 1,
+        q: int = 1,
+        *,
+        o: int = 1,
+        ar: int = 0,
+        ma: int = 0,
+        constant: bool = True,
+        variance_inputs: bool | Sequence[str] = False,
+    ) -> None:
         self.o = whole_number("o", o, 1)
-        super().__init__(p, q, ar=ar, ma=ma, constant=constant)
+        super().__init__(p, q, ar=ar, ma=ma, constant=constant, variance_inputs=variance_inputs)
 
     def _pairs(self) -> list[tuple[int, int]]:
         """The positions of each α and its γ."""
@@ -204,7 +356,8 @@ class EGARCH(GARCH):
     .. math:: \ln h_t = \omega + \sum_{j=1}^p\alpha_j\big(|\eta_{t-j}|-\sqrt{2/\pi}\big)
               + \sum_{j=1}^o\gamma_j\eta_{t-j} + \sum_{j=1}^q\beta_j\ln h_{t-j}.
 
-    The other arguments are those of `GARCH`. Chapter 9 uses it.
+    The other arguments are those of `GARCH`, but `variance_inputs` add δ·v to ln h, and δ and v may have either
+    sign. Chapter 9 uses it.
 
     Examples
     --------
@@ -214,13 +367,24 @@ class EGARCH(GARCH):
     """
 
     _variance = staticmethod(egarch_variance)
+    logarithmic = True
 
-    def __init__(self, p: int = 1, q: int = 1, *, o: int = 1, ar: int = 0, ma: int = 0, constant: bool = True) -> None:
+    def __init__(
+        self,
+        p: int = 1,
+        q: int = 1,
+        *,
+        o: int = 1,
+        ar: int = 0,
+        ma: int = 0,
+        constant: bool = True,
+        variance_inputs: bool | Sequence[str] = False,
+    ) -> None:
         self.o = whole_number("o", o, 0)
-        super().__init__(p, q, ar=ar, ma=ma, constant=constant)
+        super().__init__(p, q, ar=ar, ma=ma, constant=constant, variance_inputs=variance_inputs)
 
     def __repr__(self) -> str:
-        return super().__repr__() if self.o else super().__repr__().replace(")", ", o=0)")
+        return super().__repr__() if self.o else f"{super().__repr__()[:-1]}, o=0)"
 
     def _variance_box(self, size: float) -> tuple[list[list[float]], list[float], list[float]]:
         p, o, q = self.p, self.o, self.q
@@ -234,7 +398,7 @@ class EGARCH(GARCH):
     def _variance_persistence(self, theta: Array) -> float:
         return largest_root(self._split(theta)[3])
 
-    def _errors(self, theta: Array, shocks: Array) -> Array:
-        omega, *_, betas = self._split(theta)
-        first = omega[0] / (1 - betas.sum()) if self._variance_persistence(theta) < 1 else 0.0
-        return garch_errors(theta[len(self.mean) :], shocks, self.p, self.o, self.q, first, True)
+    def _errors(self, theta: Array, shocks: Array, inputs: Array = NO_INPUTS) -> Array:
+        intercepts, level = self._intercepts(theta, inputs, shocks.shape[1])
+        first = level / (1 - self._split(theta)[3].sum()) if self._variance_persistence(theta) < 1 else 0.0
+        return garch_errors(theta[len(self.mean) :], shocks, intercepts, self.p, self.o, self.q, first, True)

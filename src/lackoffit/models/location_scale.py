@@ -132,11 +132,14 @@ class LocationScaleFit(Fit):
             ((0,), (0, 0)),
         )
 
-    def resample(self, rng: np.random.Generator, count: int) -> Array:
+    def _shocks(self, rng: np.random.Generator, count: int, burn: int) -> Array:
+        """Rows of standardised residuals, drawn for a burn-in and a series."""
         pool = (self.resid - self.resid.mean()) / self.resid.std()
+        return pool[rng.integers(self.nobs, size=(count, burn + len(self.sample)))]
+
+    def resample(self, rng: np.random.Generator, count: int) -> Array:
         burn = BURN if self.model.memory is None else 0  # a short memory starts well from the sample mean
-        errors = pool[rng.integers(self.nobs, size=(count, burn + len(self.sample)))]
-        return self.model.paths(self.theta, errors, self.sample.y.mean())[:, burn:]
+        return self.model.paths(self.theta, self._shocks(rng, count, burn), self.sample.y.mean())[:, burn:]
 
     def state(self) -> Index:
         return self.index("variance" if np.ptp(self.variance) else "fitted")

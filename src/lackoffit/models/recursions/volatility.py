@@ -1,7 +1,8 @@
 """Compiled recursions of ARMA means and GARCH variances. Each is tested against plain Python.
 
-The variance's parameters are ω, p alphas, o gammas and q betas. Before the first observation, e² and h
-equal the mean of e², which itself moves with the mean's parameters; terms in the sign of e average out.
+The variance's parameters are ω, p alphas, o gammas, q betas and a δ for each input. Before the first observation,
+e² and h equal the mean of e², which itself moves with the mean's parameters; terms in the sign of e average out.
+`inputs` has a row for each input, and a column for each value that is returned.
 """
 
 import numpy as np
@@ -13,20 +14,24 @@ MEAN_SIZE = np.sqrt(2 / np.pi)  # E|η| for a standard normal η
 
 
 @compiled
-def arma_mean(theta: Array, y: Array, constant: int, ar: int, ma: int) -> tuple[Array, Array]:
+def arma_mean(theta: Array, y: Array, inputs: Array, constant: int, ar: int, ma: int) -> tuple[Array, Array]:
     """The conditional mean of y[ar:] and its derivatives, with the errors before it set to zero."""
     n, k = len(y) - ar, constant + ar + ma
-    mean, rows = np.zeros(n), np.zeros((k, n))
+    mean, rows = np.zeros(n), np.zeros((k + len(inputs), n))
     for i in range(constant + ar):
         for t in range(n):
             rows[i, t] = 1.0 if i < constant else y[t + ar + constant - 1 - i]
             mean[t] += theta[i] * rows[i, t]
+    for i in range(len(inputs)):
+        for t in range(n):
+            rows[k + i, t] = inputs[i, t]
+            mean[t] += theta[k + i] * inputs[i, t]
     for t in range(n if ma else 0):
         for j in range(1, min(ma, t) + 1):
             weight, error = theta[k - ma + j - 1], y[t + ar - j] - mean[t - j]
             mean[t] += weight * error
             rows[k - ma + j - 1, t] += error
-            for i in range(k):
+            for i in range(len(rows)):
                 rows[i, t] -= weight * rows[i, t - j]
     return mean, rows
 
@@ -45,9 +50,28 @@ def _presample(errors: Array, by_mean: Array) -> tuple[float, Array]:
     return size / n, slopes
 
 
+def garch_variance(
+    theta: Array, errors: Array, by_mean: Array, inputs: Array, p: int, o: int, q: int
+) -> tuple[Array, Array]:
+    """h = ω + Σ α·e² + Σ γ·e²·1(e < 0) + Σ β·h + δ'v, and its derivatives in every parameter, the mean's first."""
+    if not len(inputs):
+        return _without_inputs(theta, errors, by_mean, p, o, q)
+    # The recursion is linear, so the inputs' share in h is fed back by itself, and added.
+    own = 1 + p + o + q
+    variance, rows = _without_inputs(theta[:own], errors, by_mean, p, o, q)
+    betas, by_delta, by_beta = theta[own - q : own], inputs.copy(), np.zeros((q, len(errors)))
+    _feed_back(by_delta, betas)
+    share = theta[own:] @ by_delta
+    for j in range(q):
+        by_beta[j, j + 1 :] = share[: -j - 1]
+    _feed_back(by_beta, betas)
+    rows[len(rows) - q :] += by_beta
+    return variance + share, np.vstack([rows, by_delta])
+
+
 @vectorised
-def garch_variance(theta: Array, errors: Array, by_mean: Array, p: int, o: int, q: int) -> tuple[Array, Array]:
-    """h = ω + Σ α·e² + Σ γ·e²·1(e < 0) + Σ β·h, and its derivatives in every parameter, the mean's first."""
+def _without_inputs(theta: Array, errors: Array, by_mean: Array, p: int, o: int, q: int) -> tuple[Array, Array]:
+    """`garch_variance` for a variance that has no inputs."""
     first, n = by_mean.shape
     size, slopes = _presample(errors, by_mean)
     variance, rows = np.full(n, theta[0]), np.zeros((first + len(theta), n))
@@ -108,16 +132,21 @@ def _feed_back(rows: Array, betas: Array) -> None:
 
 
 @compiled
-def egarch_variance(theta: Array, errors: Array, by_mean: Array, p: int, o: int, q: int) -> tuple[Array, Array]:
-    """ln h = ω + Σ α·(|η| − E|η|) + Σ γ·η + Σ β·ln h; returns h and its derivatives."""
+def egarch_variance(
+    theta: Array, errors: Array, by_mean: Array, inputs: Array, p: int, o: int, q: int
+) -> tuple[Array, Array]:
+    """ln h = ω + Σ α·(|η| − E|η|) + Σ γ·η + Σ β·ln h + δ'v; returns h and its derivatives."""
     first, n = by_mean.shape
-    k = first + len(theta)
+    k, own = first + len(theta), 1 + p + o + q
     size, slopes = _presample(errors, by_mean)
     logs, shocks, variance = np.empty(n), np.empty(n), np.empty(n)
     by_log, by_shock, rows = np.zeros((n, k)), np.empty((n, k)), np.empty((k, n))
     for t in range(n):
         row, logs[t] = by_log[t], theta[0]
         row[first] = 1.0
+        for i in range(len(inputs)):
+            row[first + own + i] = inputs[i, t]
+            logs[t] += theta[own + i] * inputs[i, t]
         for term in range(p + o):
             s = t - 1 - (term if term < p else term - p)
             if s >= 0:
@@ -131,7 +160,7 @@ def egarch_variance(theta: Array, errors: Array, by_mean: Array, p: int, o: int,
             s, beta = t - 1 - j, theta[1 + p + o + j]
             value = logs[s] if s >= 0 else np.log(size)
             logs[t] += beta * value
-            row[k - q + j] += value
+            row[first + own - q + j] += value
             for i in range(k if s >= 0 else first):
                 row[i] += beta * (by_log[s, i] if s >= 0 else slopes[i] / size)
         inverse = np.exp(-logs[t] / 2)
@@ -143,13 +172,18 @@ def egarch_variance(theta: Array, errors: Array, by_mean: Array, p: int, o: int,
 
 
 @compiled
-def garch_errors(theta: Array, shocks: Array, p: int, o: int, q: int, first: float, logarithmic: bool) -> Array:
-    """Paths of e = √h·η, one for each row of shocks η, whose past h (or ln h) is `first`."""
+def garch_errors(
+    theta: Array, shocks: Array, intercepts: Array, p: int, o: int, q: int, first: float, logarithmic: bool
+) -> Array:
+    """Paths of e = √h·η, one for each row of shocks η, whose past h (or ln h) is `first`.
+
+    `intercepts` holds ω + δ'v for each time.
+    """
     count, n = shocks.shape
     errors, state = np.empty((count, n)), np.empty((n, count))
     for t in range(n):
         for b in range(count):
-            s = theta[0]
+            s = intercepts[t]
             for term in range(p + o):
                 u = t - 1 - (term if term < p else term - p)
                 if logarithmic:
