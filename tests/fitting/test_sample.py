@@ -26,6 +26,7 @@ MODELS = [
     lof.LocationScale(lambda z, t: t[0], lambda z, t: t[1], [0, 1]),
     lof.AR(1),
     lof.STAR(1),
+    lof.TAR(1, threshold=1.5),
     lof.NARX(lambda info, theta: theta[0] * info[:, 0], [0.5]),
 ]
 

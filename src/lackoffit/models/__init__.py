@@ -17,6 +17,7 @@ from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeMod
 from lackoffit.models.narx import NARX
 from lackoffit.models.parsing import parse_model
 from lackoffit.models.single_index import SingleIndexMEM
+from lackoffit.models.threshold import TAR
 from lackoffit.models.transition import STAR, ExpAR
 from lackoffit.models.two_functions import LocationScale
 
@@ -30,6 +31,7 @@ __all__ = [
     "MEM",
     "NARX",
     "STAR",
+    "TAR",
     "AdditiveFit",
     "AdditiveModel",
     "Diffusion",

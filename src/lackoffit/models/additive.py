@@ -18,10 +18,11 @@ from lackoffit.fitting.optimise import Criterion, Evaluation
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.past import Regressors, lag_regressors
 from lackoffit.fitting.protocol import TwoMoments, frozen
-from lackoffit.fitting.sample import Sample, lag_matrix, read_sample
+from lackoffit.fitting.sample import Sample, read_sample
 from lackoffit.laws import innovations
 from lackoffit.models.base import BURN, Model
 from lackoffit.models.fit import Fit
+from lackoffit.models.lags import Lags, burn_in, has_gaps, lag_columns, listed_regressors
 from lackoffit.models.recursions.stepping import step_paths
 
 # theta -> (the mean, of shape (n, d), and its derivatives, of shape (parameters, n, d))
@@ -47,6 +48,16 @@ class AdditiveModel(Model["AdditiveFit"]):
         self.exog_lags = whole_number("exog_lags", exog_lags, 0)
         self.presample = max(self.lags, self.exog_lags)
 
+    @cached_property
+    def ar_lags(self) -> Lags:
+        """The lags of the series in the mean, in increasing order."""
+        return tuple(range(1, self.lags + 1))
+
+    @cached_property
+    def regressor_lags(self) -> Lags:
+        """The lags that a row of regressors holds. The longest is `lags`."""
+        return self.ar_lags
+
     @abstractmethod
     def mean(self, regressors: Array, theta: Array) -> Array:
         """The conditional mean, of shape (n, d), for each row of regressors."""
@@ -68,7 +79,7 @@ class AdditiveModel(Model["AdditiveFit"]):
     def regressors(self, sample: Sample) -> Array:
         """One row for each observation after the presample."""
         n = len(sample) - self.presample
-        blocks = [lag_matrix(sample.y, self.lags)[-n:]] if self.lags else []
+        blocks = [lag_columns(sample.y, self.regressor_lags)[-n:]] if self.lags else []
         if sample.exog is not None:
             blocks += [sample.exog[self.presample - j :][:n] for j in range(self.exog_lags + 1)]
         return blocks[0] if len(blocks) == 1 else np.hstack([np.empty((n, 0)), *blocks])
@@ -89,7 +100,7 @@ class AdditiveModel(Model["AdditiveFit"]):
         return AdditiveFit(self, sample, parameters, theta, converged)
 
     def draw_errors(self, errors: Any, n: int, burn: int, rng: np.random.Generator) -> Array:
-        width = len(self.responses)
+        width, burn = len(self.responses), burn_in(self.regressor_lags, burn)
         if errors is None:
             return rng.standard_normal((n + burn, width))
         values = _columns(innovations.draw(errors, n, burn, rng, mean=0.0))
@@ -104,9 +115,10 @@ class AdditiveModel(Model["AdditiveFit"]):
     ) -> Array:
         """Errors have shape (paths, time, d), and inputs (paths, exog_lags + time, m)."""
         count = len(errors)
+        read = np.array(self.regressor_lags) - 1 if has_gaps(self.regressor_lags) else slice(None)
 
         def advance(recent: Array, t: int) -> Array:
-            rows = recent.reshape(count, -1)
+            rows = recent[:, read].reshape(count, -1)
             if inputs is not None:
                 rows = np.hstack([rows, inputs[:, t : t + self.exog_lags + 1][:, ::-1].reshape(count, -1)])
             return self.mean(rows, theta) + errors[:, t]
@@ -231,10 +243,13 @@ class AdditiveFit(Fit):
         return TwoMoments(np.hstack([errors, products]), gradient, scale, np.hstack([self.influence, products]), series)
 
     def regressors(self, lags: int | None = None) -> Regressors:
-        if lags is None and self.sample.exog is None:
-            lags = max(self.model.lags, 1)
-        own = self.model.lags * len(self.sample.names)
-        past = lag_regressors(self.sample, self.nobs, self.model.lags if lags is None else lags)
+        read = self.model.regressor_lags
+        own = len(read) * len(self.sample.names)
+        if lags is None and has_gaps(read):
+            past = listed_regressors(self.sample, self.nobs, read)
+        else:
+            default = max(self.model.lags, int(self.sample.exog is None))
+            past = lag_regressors(self.sample, self.nobs, default if lags is None else lags)
         if self.sample.exog is None:
             return past
         steps = ["now", *(f"{j} step(s) back" for j in range(1, self.model.exog_lags + 1))]
@@ -256,7 +271,9 @@ class AdditiveFit(Fit):
             paths = np.concatenate([np.tile(start, (count, 1, 1)), paths], axis=1)
         else:
             errors = np.take(pool, rng.integers(self.nobs, size=(count, BURN + len(y))), axis=0)
-            paths = model.paths(self.theta, errors, y.mean(axis=0), inputs)[:, BURN:]
+            # A long lag outlasts the burn-in, so its past is taken from the data.
+            past = y[: model.lags] if has_gaps(model.regressor_lags) else y.mean(axis=0)
+            paths = model.paths(self.theta, errors, past, inputs)[:, BURN:]
         reach = np.maximum(paths.max(axis=1) - y.mean(axis=0), y.mean(axis=0) - paths.min(axis=1))
         paths[~np.all(reach < STRAY * np.ptp(y, axis=0), axis=1)] = np.nan
         return paths.reshape(count, *self.sample.y.shape)

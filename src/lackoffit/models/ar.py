@@ -2,21 +2,22 @@
 
 import copy
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from lackoffit._arguments import whole_number
-from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.sample import Sample
 from lackoffit.models.additive import AdditiveFit, AdditiveModel, MeanFunction
+from lackoffit.models.lags import has_gaps, longest, read_lags, written
+from lackoffit.models.recursions.autoregression import add_lags, quick_least_squares
+from lackoffit.models.roots import largest_listed_root
 
 
 class AR(AdditiveModel):
@@ -30,8 +31,10 @@ class AR(AdditiveModel):
 
     Parameters
     ----------
-    p : int
-        The number of lags of the series; it may be 0.
+    p : int or list of int
+        The number of lags of the series, which may be 0; or the lags themselves, such as ``[1, 12, 24]``, which
+        are put in increasing order. The attribute `ar_lags` lists them in either case. If the list has gaps, the
+        default burn-in of `simulate` is at least 50 times its longest lag.
     exog_lags : int
         q, the number of lags of the inputs. Their current values are always used.
     constant : bool
@@ -43,19 +46,22 @@ class AR(AdditiveModel):
     >>> import lackoffit as lof
     >>> lof.AR(2).fit(np.log10(lof.datasets.lynx())).params.round(3).to_dict()
     {'const': 1.058, 'phi1': 1.384, 'phi2': -0.748}
+    >>> list(lof.AR([1, 2, 9]).fit(lof.datasets.sunspots()).params.index)
+    ['const', 'phi1', 'phi2', 'phi9']
     """
 
-    def __init__(self, p: int = 1, *, exog_lags: int = 0, constant: bool = True) -> None:
-        super().__init__(whole_number("p", p, 0), exog_lags)
-        self.constant = bool(constant)
+    def __init__(self, p: int | Sequence[int] = 1, *, exog_lags: int = 0, constant: bool = True) -> None:
+        lags = read_lags("p", p)
+        super().__init__(longest(lags), exog_lags)
+        self.ar_lags, self.constant = lags, bool(constant)
 
     def __repr__(self) -> str:
         options = f", exog_lags={self.exog_lags}" * bool(self.exog_lags) + ", constant=False" * (not self.constant)
-        return f"AR({self.lags}{options})"
+        return f"AR({written(self.ar_lags)}{options})"
 
     @property
     def names(self) -> tuple[str, ...]:
-        steps, scalar = range(1, self.lags + 1), len(self.responses) == 1
+        steps, scalar = self.ar_lags, len(self.responses) == 1
         terms = ["const"] * self.constant
         terms += [f"phi{j}" if scalar else f"{name}.L{j}" for j in steps for name in self.responses]
         terms += [f"{name}.L{j}" for j in range(self.exog_lags + 1) for name in self.inputs]
@@ -97,29 +103,31 @@ class AR(AdditiveModel):
     ) -> Array:
         count, length, width = errors.shape
         constants, coefficients = self._split(theta)
-        own = self.lags * width
+        own = len(self.ar_lags) * width
         y = np.empty((count, self.lags + length, width))
         y[:, : self.lags] = 0.0 if level is None else level
         y[:, self.lags :] = errors + constants
         if inputs is not None:
             for j, block in enumerate(np.split(coefficients[:, own:], self.exog_lags + 1, axis=1)):
                 y[:, self.lags :] += inputs[:, self.exog_lags - j :][:, :length] @ block.T
-        _add_lags(y, coefficients[:, :own].copy())
+        add_lags(y, np.array(self.ar_lags, dtype=np.int64), coefficients[:, :own].copy())
         return y[:, self.lags :]
 
     def persistence(self, theta: Array) -> float:
         width = len(self.responses)
+        if has_gaps(self.ar_lags):
+            return largest_listed_root(self.ar_lags, self._split(theta)[1][:, : len(self.ar_lags) * width])
         companion = np.eye(self.lags * width, k=-width)
         companion[:width] = self._split(theta)[1][: len(companion), : len(companion)]
         return float(np.abs(np.linalg.eigvals(companion)).max(initial=0.0))
 
     def lag_coefficients(self, parameters: Parameters) -> int:
-        return int(parameters.free[self.constant :][: self.lags].sum())
+        return int(parameters.free[self.constant :][: len(self.ar_lags)].sum())
 
     def for_simulation(self, params: Any, errors: Any, inputs: int) -> tuple[Self, Array]:
         given = len(params) if isinstance(params, Mapping) else np.asarray(params, dtype=object).size
         others = self.constant + inputs * (self.exog_lags + 1)
-        width = next((d for d in range(1, given + 1) if d * (others + self.lags * d) == given), 1)
+        width = next((d for d in range(1, given + 1) if d * (others + len(self.ar_lags) * d) == given), 1)
         model = copy.copy(self)
         if width != len(self.responses):
             model.responses = tuple(f"y{j + 1}" for j in range(width))
@@ -154,57 +162,5 @@ class LinearFit(AdditiveFit):
             return super().refit(sample)
         y = sample.y[self.model.presample :]
         rows = np.concatenate([self.model.regressors(sample).T, y.reshape(len(y), -1).T])
-        theta = _quick_least_squares(np.ascontiguousarray(rows), len(sample.names), self.model.constant)
+        theta = quick_least_squares(np.ascontiguousarray(rows), len(sample.names), self.model.constant)
         return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super().refit(sample)
-
-
-@compiled
-def _add_lags(y: Array, coefficients: Array) -> None:
-    """Turn shocks into paths in place. The paths advance side by side, since each waits on its own past."""
-    count, length, width = y.shape
-    lags = coefficients.shape[1] // width
-    for t in range(lags, length):
-        for j in range(lags):
-            for i in range(width):
-                for m in range(width):
-                    weight = coefficients[i, j * width + m]
-                    for b in range(count):
-                        y[b, t, i] += weight * y[b, t - 1 - j, m]
-
-
-@vectorised
-def _quick_least_squares(rows: Array, responses: int, constant: bool) -> Array:
-    """Regress the last rows on the others by modified Gram-Schmidt; NaN if the regressors are collinear."""
-    total, n = rows.shape
-    k = total - responses
-    means, sizes, slopes = np.zeros(total), np.zeros(total), np.zeros((total, k))
-    for i in range(total):
-        row, mean, size = rows[i], 0.0, 0.0
-        for t in range(n if constant else 0):
-            mean += row[t] / n
-        for t in range(n):
-            row[t] -= mean
-            size += row[t] ** 2
-        means[i], sizes[i] = mean, size
-    for i in range(k):
-        size = 0.0
-        for t in range(n):
-            size += rows[i, t] ** 2
-        for j in range(i + 1, total):
-            product = 0.0
-            for t in range(n):
-                product += rows[i, t] * rows[j, t]
-            share = product / size if size > 1e-20 * sizes[i] else np.nan
-            for t in range(n):
-                rows[j, t] -= share * rows[i, t]
-            slopes[j, i] += share
-            for m in range(i):
-                slopes[j, m] -= share * slopes[i, m]
-    theta = np.zeros((responses, k + constant))
-    for j in range(responses):
-        for m in range(k):
-            theta[j, constant + m] = slopes[k + j, m]
-            means[k + j] -= slopes[k + j, m] * means[m]
-        if constant:
-            theta[j, 0] = means[k + j]
-    return theta.ravel()

@@ -18,6 +18,7 @@ from lackoffit.fitting.parameters import read_values
 from lackoffit.fitting.past import Regressors
 from lackoffit.fitting.sample import Sample, column_names, read_sample
 from lackoffit.models.base import BURN
+from lackoffit.models.lags import Lags, burn_in, has_gaps, listed_regressors
 from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel
 
 # Compiled code takes this in place of the inputs of an equation that has none.
@@ -34,6 +35,10 @@ class DrivenModel(LocationScaleModel):
     in_variance: tuple[str, ...] = ()
     #: Whether the variance equation is for ln h, so that its terms may have either sign.
     logarithmic = False
+    #: The lags of the series in the mean, in increasing order.
+    ar_lags: Lags = ()
+    #: All the lags that the mean and the variance read, if they are few and have gaps between them.
+    listed_lags: Lags = ()
 
     def __init__(self, variance_inputs: Any) -> None:
         self.variance_inputs = _read_choice(variance_inputs)
@@ -77,6 +82,9 @@ class DrivenModel(LocationScaleModel):
         model = self.with_inputs(sample.exog_names)
         model._check_signs(sample.exog)
         return model
+
+    def draw_errors(self, errors: Any, n: int, burn: int, rng: np.random.Generator) -> Array:
+        return super().draw_errors(errors, n, burn_in(self.ar_lags, burn), rng)
 
     def _check_signs(self, exog: Array | None) -> None:
         for name, row in zip(self.in_variance, self.rows(exog, self.in_variance), strict=True):
@@ -148,7 +156,10 @@ class DrivenFit(LocationScaleFit):
     model: DrivenModel
 
     def regressors(self, lags: int | None = None) -> Regressors:
-        past = super().regressors(lags)
+        if lags is None and self.model.listed_lags:
+            past = listed_regressors(self.sample, self.nobs, self.model.listed_lags)
+        else:
+            past = super().regressors(lags)
         if self.sample.exog is None:
             return past
         labels = (f"{name}, now" for name in self.sample.exog_names)
@@ -162,16 +173,20 @@ class DrivenFit(LocationScaleFit):
         return index
 
     def resample(self, rng: np.random.Generator, count: int) -> Array:
-        """Held inputs belong to the observed start, so the paths begin there, and only the variance has a burn-in."""
-        if self.sample.exog is None:
+        """Held inputs belong to the observed start, so the paths begin there, and only the variance has a burn-in.
+
+        So do the paths of a mean with gaps in its lags, which would outlast the burn-in.
+        """
+        if self.sample.exog is None and not has_gaps(self.model.ar_lags):
             return super().resample(rng, count)
-        shocks = self._shocks(rng, count, BURN)
-        return self.model.driven_paths(self.theta, shocks, self.sample.exog, self.sample.y)
+        exog = np.empty((len(self.sample), 0)) if self.sample.exog is None else self.sample.exog
+        return self.model.driven_paths(self.theta, self._shocks(rng, count, BURN), exog, self.sample.y)
 
     def samples(self, rng: np.random.Generator, count: int, resample_inputs: bool = False) -> Iterator[Sample]:
         exog, length = self.sample.exog, len(self.sample)
         if exog is None or not resample_inputs:
             return super().samples(rng, count)
-        inputs, shocks = exog[rng.integers(length, size=(count, BURN + length))], self._shocks(rng, count, BURN)
+        burn = burn_in(self.model.ar_lags)
+        inputs, shocks = exog[rng.integers(length, size=(count, burn + length))], self._shocks(rng, count, burn)
         paths = (self.model.driven_paths(self.theta, row[None], x)[0] for row, x in zip(shocks, inputs, strict=True))
-        return (replace(self.sample, y=y[BURN:], exog=x[BURN:]) for y, x in zip(paths, inputs, strict=True))
+        return (replace(self.sample, y=y[burn:], exog=x[burn:]) for y, x in zip(paths, inputs, strict=True))

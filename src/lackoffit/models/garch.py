@@ -17,6 +17,7 @@ from lackoffit.fitting.protocol import Problems
 from lackoffit.fitting.reporting import problems_of
 from lackoffit.fitting.sample import Sample
 from lackoffit.models.driven import NO_INPUTS, DrivenFit, DrivenModel
+from lackoffit.models.lags import has_gaps, read_lags, written
 from lackoffit.models.location_scale import LocationScaleFit, MomentFunction
 from lackoffit.models.recursions.arma_mean import ArmaMean
 from lackoffit.models.recursions.volatility import egarch_variance, garch_errors, garch_variance
@@ -29,8 +30,8 @@ class GARCH(DrivenModel):
               \qquad h_t = \omega + \sum_{j=1}^p\alpha_je_{t-j}^2 + \sum_{j=1}^q\beta_jh_{t-j},
 
     with ω > 0, α ≥ 0 and 0 ≤ β ≤ 1. The constant is named `mu`, or `const` if there are AR terms. The fit
-    conditions on the first `ar` values, and for ARCH on p more. Before the start, the errors in the mean
-    are zero, and e² and h equal the mean of e². If every α is estimated as zero, the β are set to zero.
+    conditions on as many values as the longest lag in `ar`, and for ARCH on p more. Before the start, the errors in
+    the mean are zero, and e² and h equal the mean of e². If every α is estimated as zero, the β are set to zero.
     The fit's `resid` is η and its `variance` is h. Chapter 9 tests the model.
 
     Each column of `exog` adds b·x to the mean, at the same time t, unless `variance_inputs` sends it to the variance.
@@ -44,8 +45,10 @@ class GARCH(DrivenModel):
     ----------
     p, q : int
         The numbers of lags of e² and of h.
-    ar, ma : int
-        The orders of the mean.
+    ar : int or list of int
+        The number of lags in the mean, or the lags themselves, as for `AR`. The attribute `ar_lags` lists them.
+    ma : int
+        The number of past errors in the mean.
     constant : bool
         Whether the mean has a constant.
     variance_inputs : list of str, or True for all
@@ -61,6 +64,8 @@ class GARCH(DrivenModel):
     >>> early = [t < 1000 for t in range(len(y))]
     >>> list(lof.GARCH(1, 1, variance_inputs=True).fit(y, exog=early).params.index)
     ['mu', 'omega', 'alpha1', 'beta1', 'x.L0']
+    >>> lof.GARCH(1, 1, ar=[1, 5]).names
+    ('const', 'phi1', 'phi5', 'omega', 'alpha1', 'beta1')
     """
 
     #: The number of terms in the sign of a past error.
@@ -72,7 +77,7 @@ class GARCH(DrivenModel):
         p: int = 1,
         q: int = 1,
         *,
-        ar: int = 0,
+        ar: int | Sequence[int] = 0,
         ma: int = 0,
         constant: bool = True,
         variance_inputs: bool | Sequence[str] = False,
@@ -81,13 +86,18 @@ class GARCH(DrivenModel):
         self.p, self.q = whole_number("p", p, 0), whole_number("q", q, 0)
         if self.q and not self.p + self.o:
             raise InputError("With p = 0 nothing moves the variance, so q must be 0 too. Raise p.")
-        self.mean = ArmaMean(bool(constant), whole_number("ar", ar, 0), whole_number("ma", ma, 0))
+        self.ar_lags = read_lags("ar", ar)
+        self.mean = ArmaMean(bool(constant), self.ar_lags, whole_number("ma", ma, 0))
         recursive = self.q or self.mean.ma or self.logarithmic
         self.presample = self.mean.ar + (0 if recursive else max(self.p, self.o))
         self.memory = None if recursive else self.presample
+        if has_gaps(self.ar_lags) and not recursive:  # each past error in the variance reads the mean's lags too
+            read = {i + j for i in range(max(self.p, self.o) + 1) for j in (0, *self.ar_lags)}
+            self.listed_lags = tuple(sorted(read - {0}))
 
     def __repr__(self) -> str:
-        options = [f"o={self.o}"] * (self.o > 1) + [f"{k}={v}" for k in ("ar", "ma") if (v := getattr(self.mean, k))]
+        options = [f"o={self.o}"] * (self.o > 1) + [f"ar={written(self.ar_lags)}"] * bool(self.ar_lags)
+        options += [f"ma={self.mean.ma}"] * bool(self.mean.ma)
         return f"{type(self).__name__}({', '.join([str(self.p), str(self.q), *options, *self._options()])})"
 
     def _options(self) -> list[str]:
@@ -229,7 +239,7 @@ class GARCH(DrivenModel):
         return {self.names[j]: 0.0 for j in range(last, last + self.q) if parameters.free[j]}
 
     def lag_coefficients(self, parameters: Parameters) -> int:
-        return int(parameters.free[self.mean.constant :][: self.mean.ar + self.mean.ma].sum())
+        return int(parameters.free[self.mean.constant :][: len(self.ar_lags) + self.mean.ma].sum())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -274,19 +284,26 @@ class GarchFit(DrivenFit):
 class ARMA(GARCH):
     """The ARMA(p, q) model with a constant variance `omega`, fitted as `GARCH` is, and with its inputs.
 
+    p may be a list of lags, as for `AR`.
+
     >>> import lackoffit as lof
     >>> list(lof.ARMA(2, 1).fit(lof.datasets.sunspots()).params.index)
     ['const', 'phi1', 'phi2', 'ma1', 'omega']
     """
 
     def __init__(
-        self, p: int = 1, q: int = 1, *, constant: bool = True, variance_inputs: bool | Sequence[str] = False
+        self,
+        p: int | Sequence[int] = 1,
+        q: int = 1,
+        *,
+        constant: bool = True,
+        variance_inputs: bool | Sequence[str] = False,
     ) -> None:
-        ar, ma = whole_number("p", p, 0), whole_number("q", q, 0)
+        ar, ma = read_lags("p", p), whole_number("q", q, 0)
         super().__init__(0, 0, ar=ar, ma=ma, constant=constant, variance_inputs=variance_inputs)
 
     def __repr__(self) -> str:
-        return f"ARMA({', '.join([str(self.mean.ar), str(self.mean.ma), *self._options()])})"
+        return f"ARMA({', '.join([written(self.ar_lags), str(self.mean.ma), *self._options()])})"
 
 
 class GJR(GARCH):
@@ -310,7 +327,7 @@ class GJR(GARCH):
         q: int = 1,
         *,
         o: int = 1,
-        ar: int = 0,
+        ar: int | Sequence[int] = 0,
         ma: int = 0,
         constant: bool = True,
         variance_inputs: bool | Sequence[str] = False,
@@ -375,7 +392,7 @@ class EGARCH(GARCH):
         q: int = 1,
         *,
         o: int = 1,
-        ar: int = 0,
+        ar: int | Sequence[int] = 0,
         ma: int = 0,
         constant: bool = True,
         variance_inputs: bool | Sequence[str] = False,

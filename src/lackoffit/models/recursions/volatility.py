@@ -14,13 +14,15 @@ MEAN_SIZE = np.sqrt(2 / np.pi)  # E|η| for a standard normal η
 
 
 @compiled
-def arma_mean(theta: Array, y: Array, inputs: Array, constant: int, ar: int, ma: int) -> tuple[Array, Array]:
-    """The conditional mean of y[ar:] and its derivatives, with the errors before it set to zero."""
-    n, k = len(y) - ar, constant + ar + ma
+def arma_mean(theta: Array, y: Array, inputs: Array, constant: int, lags: Array, ma: int) -> tuple[Array, Array]:
+    """The conditional mean of y after its longest lag, and its derivatives, with the errors before it set to zero."""
+    ar = lags[-1] if len(lags) else 0
+    n, k = len(y) - ar, constant + len(lags) + ma
     mean, rows = np.zeros(n), np.zeros((k + len(inputs), n))
-    for i in range(constant + ar):
+    for i in range(constant + len(lags)):
+        past = y if i < constant else y[ar - lags[i - constant] :]
         for t in range(n):
-            rows[i, t] = 1.0 if i < constant else y[t + ar + constant - 1 - i]
+            rows[i, t] = 1.0 if i < constant else past[t]
             mean[t] += theta[i] * rows[i, t]
     for i in range(len(inputs)):
         for t in range(n):
