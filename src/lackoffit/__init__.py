@@ -50,6 +50,7 @@ from lackoffit.models import (
 )
 from lackoffit.procedures.check import check
 from lackoffit.procedures.compare import compare
+from lackoffit.procedures.familiar import familiar_checks
 from lackoffit.procedures.joint import joint_test
 from lackoffit.procedures.kernel import kernel_test
 from lackoffit.procedures.lagrange import lm_test
@@ -99,6 +100,7 @@ __all__ = [
     "compare",
     "datasets",
     "durations",
+    "familiar_checks",
     "joint_test",
     "kernel_test",
     "laws",

@@ -29,7 +29,7 @@ class Card(str):
 
 
 def _as_text(title: str, facts: Sequence[Row], table: Sequence[Row], notes: Sequence[str]) -> str:
-    margin = max(len(name) for name, _ in facts) + 2
+    margin = max((len(name) for name, _ in facts), default=0) + 2
     lines = [title, "=" * min(len(title), WIDTH)]
     lines += [_wrap(name.ljust(margin), value) for name, value in facts]
     if table:
@@ -51,7 +51,8 @@ def _as_html(title: str, facts: Sequence[Row], table: Sequence[Row], notes: Sequ
         return f'<tr><th style="text-align:left">{html.escape(cells[0])}</th>{body}</tr>'
 
     parts = [f"<p><strong>{html.escape(title)}</strong></p>"]
-    parts.append(f"<table>{''.join(row(fact, 'left') for fact in facts)}</table>")
+    if facts:
+        parts.append(f"<table>{''.join(row(fact, 'left') for fact in facts)}</table>")
     if table:
         body = "".join(row(cells, "right") for cells in table[1:])
         parts.append(f"<table>{row(table[0], 'right', 'th')}{body}</table>")

@@ -14,6 +14,8 @@ from lackoffit._card import Card
 from lackoffit.display.plots import plot_processes
 from lackoffit.display.style import STYLE
 from lackoffit.inference.result import Result
+from lackoffit.laws.base import SMALLEST
+from lackoffit.procedures.familiar import familiar_checks
 
 PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -27,6 +29,7 @@ th, td {{padding: .15em 1.2em .15em 0; vertical-align: top}} th {{white-space: n
 {body}
 </body></html>
 """
+ALONE = "Each p-value stands alone, with no allowance for having run several."
 
 
 def report(series: pd.Series, results: Sequence[Result], source: str, notes: Sequence[str]) -> str:
@@ -46,8 +49,20 @@ def report(series: pd.Series, results: Sequence[Result], source: str, notes: Seq
             plot_processes(result.processes, result.headline, None, 0.05, figure := Figure())
             along = "; ".join(process.index_label for process in result.processes[:6])
             parts += [f"<h2>{html.escape(str(result.fit.model))}</h2>", result._repr_html_()]
-            parts += [_picture(figure, f"The marks along: {along}"), result.fit._repr_html_()]
+            parts += [_picture(figure, f"The marks along: {along}"), _familiar(result), result.fit._repr_html_()]
     return PAGE.format(title=html.escape(f"Lack-of-fit report: {name}"), body="\n".join(parts))
+
+
+def _familiar(result: Result) -> str:
+    """The table of familiar checks; nothing for a vector series, which has none."""
+    if result.fit.sample.y.ndim > 1:
+        return ""
+    rows = [
+        [name, f"{statistic:.4g}", f"below {SMALLEST:.0e}" if pvalue <= SMALLEST else f"{pvalue:.2g}"]
+        for name, statistic, pvalue in familiar_checks(result.fit).itertuples()
+    ]
+    table = [["", "statistic", "p-value"], *rows]
+    return Card.of("Familiar checks, for comparison", [], table, [ALONE])._repr_html_() if rows else ""
 
 
 def _picture(figure: Figure, alt: str) -> str:
