@@ -72,3 +72,24 @@ def test_an_interrupted_study_resumes(tmp_path):
     after = path.read_text(encoding="utf-8")
     assert after.startswith(before)
     assert after.count("\n") == before.count("\n") + 1
+
+
+@pytest.mark.filterwarnings("ignore::lackoffit.BoundaryWarning")
+def test_a_released_checkpoint_of_check_opens_and_keeps_its_lines(tmp_path):
+    old = (RELEASED / "with_check.checkpoint").read_text(encoding="utf-8")
+    (path := tmp_path / "study").write_text(old, encoding="utf-8")
+
+    def study(second=0.2, **options):
+        draw = {"two lags": lambda n, rng: lof.ACD(2).simulate([0.2, 0.1, second], n, rng=rng)}
+        return lof.power_study(
+            draw, lof.ACD(1), [lof.check, lof.lm_test], 200, replications=5, warp=2, workers=1, **options
+        )
+
+    with pytest.raises(lof.InputError, match="another design"):
+        study(0.3, checkpoint=path)
+    with pytest.warns(lof.ResamplingWarning, match="earlier statistic of check"):
+        assert study(checkpoint=path).equals(study())
+    migrated = path.read_text(encoding="utf-8")
+    assert migrated.startswith(old)
+    assert study(checkpoint=path).equals(study())
+    assert path.read_text(encoding="utf-8") == migrated

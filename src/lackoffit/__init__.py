@@ -58,6 +58,7 @@ from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.minimum_distance import minimum_distance_test
 from lackoffit.procedures.minimum_distance.estimator import minimum_distance_fit
 from lackoffit.procedures.moment import moment_test
+from lackoffit.procedures.repair import Repair, repair
 from lackoffit.procedures.transform import transform_test
 from lackoffit.studies import power_study
 
@@ -90,6 +91,7 @@ __all__ = [
     "Model",
     "Process",
     "ReadingWarning",
+    "Repair",
     "ResamplingWarning",
     "Result",
     "SingleIndexMEM",
@@ -112,6 +114,7 @@ __all__ = [
     "parse_model",
     "power_study",
     "read_series",
+    "repair",
     "transform_test",
 ]
 

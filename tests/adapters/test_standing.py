@@ -43,7 +43,7 @@ def test_a_test_runs_or_names_a_call_that_does(name, test):
         results = [test(fit, n_resamples=19) if test is lof.check else test(fit)]
     except lof.UnsupportedError as error:
         calls = re.findall(r"(\w+)\(fit(?:, method='(\w+)')?\)", str(error))
-        results = [getattr(lof, call)(fit, n_resamples=19, **{"method": how} if how else {}) for call, how in calls]
+        results = [getattr(lof, call)(fit, **{"method": how} if how else {}) for call, how in calls]
     assert results
     assert all(0 < result.pvalue <= 1 and result.fit is fit for result in results)
 

@@ -39,7 +39,11 @@ def test_every_page_is_in_the_contents():
 
 
 def test_the_readme_example(tmp_path):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+    example, claims = re.subn(
+        r"(?m)^(lof\.check.*)  # (\w+):.*", r"assert (\1.pvalue > 0.05) == ('\2' == 'passes')", "".join(blocks)
+    )
+    assert claims == 3
     run = subprocess.run([sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert "2.823" in run.stdout

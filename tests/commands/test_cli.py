@@ -123,3 +123,20 @@ def test_a_refusal_names_the_test_as_the_command_does(prices, capsys):
 )
 def test_a_model_reads_back_from_its_own_name(model):
     assert repr(lof.parse_model(repr(model))) == repr(model)
+
+
+def test_repair_in_text_json_and_the_report(tmp_path, capsys):
+    lof.datasets.nile().to_csv(path := tmp_path / "nile.csv")
+    arguments = ["check", str(path), "--model", "ar(0)", "--repair", "--resamples", "39"]
+    assert main([*arguments, "--html", str(tmp_path / "report.html")]) == 0
+    assert "fit = lof.AR(0).fit(y, X)" in capsys.readouterr().out
+    assert "add a shift after 1898" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert main([*arguments, "--json", "--holdout", "0.3", "--moments", "mean", "--period", "11"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["calibration"], printed["repair"]["held_out"]["nobs"]) == ("wild bootstrap, 39 draws", 30)
+
+
+@pytest.mark.parametrize("options", [["--holdout", "0.3"], ["--repair", "--test", "lm"], ["--period", "1"]])
+def test_options_of_check_that_cannot_work_are_refused(prices, options, capsys):
+    assert main(["check", prices, "--column", "close", "--model", "ar(1)", *options]) == 2
+    assert options[0][2:] in capsys.readouterr().err

@@ -116,7 +116,7 @@ def test_the_ready_made_models(model, truth, formula):
         (lambda: lof.AR(1).simulate([0, 0.5, 1], 10), "must hold 2 values"),
         (lambda: lof.AR(1).simulate([0, 3], 1000), "explosive"),
         (lambda: lof.AR(1).simulate([0, 0.5], 10, errors=lof.laws.exponential()), "needs mean 0"),
-        (lambda: lof.transform_test(lof.AR(1).fit(MACRO)), "use kernel_test"),
+        (lambda: lof.transform_test(lof.AR(1).fit(MACRO)), "or kernel_test"),
         (lambda: lof.minimum_distance_test(lof.AR(1).fit(Y)), "kernel_test"),
     ],
 )

@@ -1,39 +1,69 @@
 import json
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
-from numpy.polynomial.legendre import legvander
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import lackoffit as lof
-from helpers import quiet, rejection_rate
-from lackoffit.procedures.check import evidence, indices
+from helpers import ROOT, quiet, rejection_rate
+from lackoffit.procedures.check import LOOKS, evidence
+from lackoffit.procedures.check.cycles import Spectrum, log_ratio
+from lackoffit.procedures.check.instruments import written
 
 DEM, RANGE = lof.datasets.dem_gbp()[:500], lof.datasets.sp500_range()[:500]
 
 
-def test_the_statistic_equals_its_definition():
-    fit = lof.GARCH(1, 1, ar=1).fit(DEM)
-    found = evidence.Evidence(fit)
-    y, terms = DEM.to_numpy(), []
-    assert_allclose(found.looks[0].ranks, 2 * (stats.rankdata(y)[:-1] - 0.5) / 500 - 1)
-    for share, r, g in [(1, fit.marks, fit.gradient), (evidence.VARIANCE, fit.marks**2 - 1, fit.variance_gradient)]:
-        blocks = [
-            (look.weight, legvander(look.ranks, 1 if look.is_straight else 4)[:, 1:]) for look in found.looks[:-1]
-        ]
-        if share == 1:
-            bend = np.abs(y[:-1] - np.median(y[1:-1])) / np.sqrt(fit.variance)
-            weight, first = blocks[0]
-            blocks[:1] = [(weight * (1 - evidence.BEND), first), (weight * evidence.BEND, bend[:, None])]
-        for weight, v in blocks:
-            corrected = r[:, None] * v - fit.influence @ (g.T @ v) / fit.nobs
-            z = np.linalg.solve(np.linalg.cholesky(corrected.T @ corrected), corrected.sum(axis=0))
-            spreads = np.sqrt(1 + evidence.SHAPES[:, : len(z)])
-            ratios = np.prod(stats.norm.pdf(z, scale=spreads) / stats.norm.pdf(z), axis=1)
-            terms.append((share * weight, evidence.SHARES @ ratios))
-    weights, ratios = np.transpose(terms)
-    assert lof.check(fit, n_resamples=1).statistic == pytest.approx(np.log(weights @ ratios / weights.sum()), abs=1e-8)
+@pytest.fixture(scope="module")
+def recipe():
+    """Chapter 12's slow transcription of the statistic."""
+    chapter = (ROOT / "book" / "practice" / "check.md").read_text(encoding="utf-8")
+    names = {"np": np, "pd": pd, "stats": stats, "legendre": np.polynomial.legendre, "lof": lof, "LOOKS": LOOKS}
+    for name in "component_maker", "ratio", "statistic":
+        exec(re.search(rf"^def {name}\(.*?(?=^\S)", chapter, re.DOTALL | re.MULTILINE)[0], names)
+    return names
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: lof.GARCH(1, 1, ar=1).fit(DEM.to_numpy()),
+        lambda: lof.AR(1).fit(DEM.to_numpy()[:61]),
+        lambda: lof.AR([1, 7], constant=False).fit(np.tile(RANGE.to_numpy(), 2)[:700] - 1.5),
+        lambda: lof.AR(1).fit(np.random.default_rng(0).poisson(0.15, 300)),
+        lambda: lof.ACD(1, 1).fit(RANGE.to_numpy().round(1)),
+        lambda: lof.ACD(1).fit(RANGE.to_numpy(), fixed={"omega": 1.0}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
+def test_the_statistic_equals_its_definition(recipe, make):
+    assert lof.check(make(), n_resamples=1).statistic == pytest.approx(recipe["statistic"](make()), abs=1e-7)
+
+
+def test_the_components_of_a_dated_vector_series_with_an_input_equal_their_definition(recipe):
+    fit = lof.AR(1).fit(pd.DataFrame({"a": DEM.to_numpy(), "b": RANGE}), np.sin(np.arange(500.0) ** 2))
+    found, (_, components) = evidence.Evidence(fit, periods=(7.5,)), recipe["component_maker"](fit)
+    plan, compared = found.plan, set()
+    for slot, first in plan.starts.items():
+        part, look = slot // len(found.looks), found.looks[slot % len(found.looks)]
+        rows = written(plan.indices.table, np.array(plan.instruments(look)[0]), plan.indices.pad, fit.nobs)
+        if part != 1 and look.kind != "level":  # the recipe knows one mean
+            groups = [rows] if "curve" in look.row.shapes else rows[:, None]
+            wanted = np.nan_to_num(np.concatenate([components(group, part) for group in groups]))
+            assert_allclose(found.components.z[first : first + len(rows)], wanted, atol=1e-7)
+            compared.add(look.kind)
+    assert {"input", "calendar", "break", "threshold"} <= compared
+
+
+def test_the_result_lists_the_looks_of_the_table():
+    looks = lof.check(lof.AR(2).fit(DEM, RANGE.to_numpy()), n_resamples=1).looks
+    assert set(looks["kind"]) == {row.kind for row in LOOKS} - {"level"}
+    assert_allclose(looks[["weight", "evidence"]].sum(), 1)
+    weights = looks.query("moment == 'mean'").groupby("kind")["weight"].sum()
+    table = {row.kind: row.mean for row in LOOKS}
+    assert weights["far"] / weights["ripple"] == pytest.approx(table["far"] / table["ripple"])
 
 
 def test_every_index_is_known_before_its_observation():
@@ -42,12 +72,12 @@ def test_every_index_is_known_before_its_observation():
     before = model.fit(y, fixed=fixed)
     y[300] += 1
     after = model.fit(y, fixed=fixed)
-    for old, new in zip(*(indices.looks(fit, fit.claimed_moments()) for fit in (before, after)), strict=True):
+    for old, new in zip(*(evidence.Evidence(fit).looks for fit in (before, after)), strict=True):
         if old.kind != "product":  # made of ranks, which any new value shifts a little
             assert_allclose(old.values[150:299], new.values[150:299], atol=1e-9)
 
 
-@pytest.mark.parametrize("method", ["bootstrap", "normal"])
+@pytest.mark.parametrize("method", ["bootstrap", "residual", "wild", "normal"])
 @pytest.mark.parametrize(
     ("model", "y"), [(lof.ACD(1, 1), RANGE.round(1)), (lof.GARCH(), DEM), (lof.AR(1), DEM)], ids=repr
 )
@@ -75,7 +105,7 @@ def test_garch_has_too_little_variance_after_falls():
     assert "too little variance after falls" in finding.text
     assert "GJR" in str(result)
     assert json.loads(json.dumps(result.to_dict()))["findings"][0]["high"] == finding.high < 0
-    assert len(result.plot()) == len(result.findings)
+    assert len(result.plot()) == max(len(result.findings), 2)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +116,7 @@ def test_garch_has_too_little_variance_after_falls():
         (
             lambda y, e, x, t: e + 0.2 * y[t - 12],
             "mean",
-            "residual 12 steps back",
+            "12 steps back",
             1.5,
             0.2 * 1.3,
         ),  # 1.3 is the mean of the top quarter
@@ -154,6 +184,65 @@ def test_level(model, theta, law, n):
         return lof.check(fit, n_resamples=19 if n < 3000 else 199, rng=rng, workers=1).pvalue
 
     assert 0.03 <= rejection_rate(pvalue, 1000) <= 0.07
+
+
+@pytest.mark.parametrize(
+    ("draw", "options"),
+    [
+        (lambda rng: rng.poisson(0.15, 150), {}),
+        (lambda rng: lof.GARCH(ar=1).simulate([0, 0.5, 0.05, 0.2, 0.75], 200, rng=rng), {"moments": "mean"}),
+    ],
+    ids=["counts", "mean alone"],
+)
+def test_level_under_ties_and_under_a_moving_variance(draw, options):
+    def pvalue(rng):
+        return lof.check(lof.AR(1).fit(draw(rng)), n_resamples=19, rng=rng, workers=1, **options).pvalue
+
+    assert 0.025 <= rejection_rate(pvalue, 500) <= 0.075
+
+
+def test_each_moment_can_have_its_own_verdict():
+    clustered = lof.AR(1).fit(lof.GARCH(ar=1).simulate([0, 0.5, 0.05, 0.2, 0.75], 2000, rng=0))
+    short = lof.AR(1).fit(lof.AR(2).simulate([0, 0.3, 0.2], 2000, rng=0))
+    for fit, wrong in (clustered, "variance"), (short, "mean"):
+        for moments in "mean", "variance":
+            result = lof.check(fit, moments=moments, method="normal", rng=0)
+            assert set(result.looks["moment"]) == {moments}
+            assert f"conditional {moments} of" in result.hypothesis
+            assert (result.pvalue <= 0.01) == (moments == wrong)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"moments": "skew"}, "moments must be one of"),
+        ({"moments": "variance"}, "claims nothing about the variance"),
+        ({"moments": "mean", "method": "bootstrap"}, "Use method='wild'"),
+        ({"period": 1}, "at least 2 observations"),
+        ({"period": [12, 400]}, "period=400 cannot be tested"),
+        ({"period": "12"}, "period must be a finite number"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(lof.InputError, match=message):
+        lof.check(lof.ACD(1).fit(RANGE), **options)
+
+
+def test_the_remedy_for_failing_replicates_runs(monkeypatch):
+    fit = lof.EGARCH().fit(DEM)
+    monkeypatch.setattr(type(fit), "refit", lambda self, sample: None)
+    with pytest.raises(lof.InputError, match=r"Use check\(fit, method='normal'\)"):
+        lof.check(fit, n_resamples=19)
+    assert 0 < lof.check(fit, method="normal", rng=0).pvalue <= 1
+
+
+@pytest.mark.parametrize("kind", ["slow cycle", "fast cycle"])
+def test_the_limit_law_of_a_cycle_is_that_of_its_ordinates(kind):
+    spectrum, rng = Spectrum(np.arange(1000)), np.random.default_rng(0)
+    count = round(len(spectrum.bands[kind]) * 1000 / spectrum.size)
+    literal = [log_ratio(rng.standard_exponential(count)) for _ in range(20_000)]
+    drawn = spectrum.draws(kind, rng, 20_000)
+    assert np.mean(drawn > np.quantile(literal, 0.95)) == pytest.approx(0.05, abs=0.007)
 
 
 def test_compare_gives_each_model_the_row_it_would_have_alone():

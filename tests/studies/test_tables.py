@@ -35,3 +35,10 @@ def test_check_has_the_power_of_the_best_printed_test():
     assert all(ours[f"A{j}", 300] >= 0.95 for j in range(2, 6))
     best = tables.load("kp-2").query("level == 0.05").groupby(["generator", "n"])["printed"].max()
     assert (ours[best.index] >= best - 2 * (best * (1 - best) / 2000) ** 0.5).all()
+
+
+def test_check_holds_its_level_and_has_power_on_fits_as_they_stand():
+    level, power = (tables.load(f"outside-{name}").set_index("generator")["rate"] for name in ("level", "power"))
+    assert len(level) == 6
+    assert level.between(0.035, 0.065).all()
+    assert (power[["leverage", "airline without AR(2)", "half the slope"]] >= [0.65, 0.85, 0.8]).all()

@@ -32,7 +32,7 @@ def standing(result: Any) -> StandingFit:
             y - np.asarray(fixed.resid)[:, None], np.asarray(fixed.conditional_volatility)[:, None, None] ** 2
         )
 
-    theta, slopes = result.params.to_numpy(), None
+    theta, slopes, moving = result.params.to_numpy(), None, list[int]()
     if estimated:
         # Some versions of arch count the lags that it holds back in first_obs, and some add them to it.
         window = {"first_obs": int(used[0]), "last_obs": int(used[-1]) + 1}
@@ -45,7 +45,7 @@ def standing(result: Any) -> StandingFit:
             inside = (bounds[:, 0] <= moved[:count]) & (moved[:count] <= bounds[:, 1])
             return bool(np.all(inside | (moved == theta)[:count]))
 
-        slopes = slopes_of(lambda moved: moments_of(model.fix(moved, **window)), theta, range(count), allowed)
+        slopes, moving = slopes_of(lambda moved: moments_of(model.fix(moved, **window)), theta, range(count), allowed)
     data = Data(y, column_names(series, "y"), series.labels)
     if getattr(model, "x", None) is not None:
         inputs = as_columns(model.x, "x")
@@ -54,7 +54,8 @@ def standing(result: Any) -> StandingFit:
         route_remark("arch", estimated),
         *[f"arch multiplied the series by {model.scale:g}."] * (model.scale != 1),
     ]
-    origin = Origin(result.params, estimated, not getattr(result, "convergence_flag", 0), len(_lags(model)), remarks)
+    converged, names = not getattr(result, "convergence_flag", 0), list(result.params.index[moving])
+    origin = Origin(result.params, estimated, converged, len(_lags(model)), remarks, names)
     return StandingFit(_described(model), data, moments_of(result), slopes, origin, np.asarray(result.std_resid))
 
 

@@ -18,9 +18,12 @@ STUCK = 0.05
 
 def slopes_of(
     predict: Callable[[Array], Moments], theta: Array, estimated: Iterable[int], allowed: Callable[[Array], bool]
-) -> Moments:
-    """The derivatives in each estimated parameter that is off its bounds. `allowed` says what the model admits."""
-    base, means, covariances = predict(theta), [], []
+) -> tuple[Moments, list[int]]:
+    """The derivatives in each estimated parameter that is off its bounds, and which those are.
+
+    `allowed` says what the model admits.
+    """
+    base, means, covariances, moving = predict(theta), [], [], []
     for j in estimated:
         direction = np.eye(1, len(theta), j)[0]
         with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -29,11 +32,12 @@ def slopes_of(
             reach = direction * STUCK / (speed * np.sqrt(len(base.mean))) if speed else None
             if reach is None or (allowed(theta) and not (allowed(theta + reach) and allowed(theta - reach))):
                 continue
+        moving.append(j)
         means.append(slope.mean)
         covariances.append(slope.covariance)
     if not means:
-        return Moments(np.empty((*base.mean.shape, 0)))
-    return Moments(np.stack(means, -1), None if base.covariance is None else np.stack(covariances, -1))  # type: ignore[arg-type]
+        return Moments(np.empty((*base.mean.shape, 0))), moving
+    return Moments(np.stack(means, -1), None if base.covariance is None else np.stack(covariances, -1)), moving  # type: ignore[arg-type]
 
 
 def _derivative(

@@ -63,6 +63,8 @@ class Origin(NamedTuple):
     #: How many of them are coefficients of lags in the mean.
     lag_coefficients: int = 0
     remarks: Sequence[str] = ()
+    #: The parameter of each derivative, as far as they have names.
+    gradient_names: Sequence[str] = ()
 
 
 class StandingFit(Sensitivity):
@@ -185,6 +187,10 @@ class StandingFit(Sensitivity):
         return np.ones(self._moments.gradient.shape[2], bool)
 
     @property
+    def gradient_names(self) -> tuple[str, ...]:
+        return tuple(map(str, self._origin.gradient_names))
+
+    @property
     def params(self) -> pd.Series:
         """The package's parameters, by name."""
         return pd.Series(dtype=float) if self._origin.params is None else self._origin.params.copy()
@@ -208,14 +214,14 @@ class StandingFit(Sensitivity):
         return () if self.converged else ((message, ConvergenceWarning),)
 
     def claimed_moments(self) -> TwoMoments:
-        return self._moments._replace(influence=self.influence)
+        return self._moments
 
     def two_moments(self) -> TwoMoments:
         if not self.claims_spread:
             raise UnsupportedError(
                 f"{self.model} claims nothing about the variance. Use check(fit), or kernel_test(fit, method='wild')."
             )
-        return self.claimed_moments()
+        return self._moments._replace(influence=self.influence)
 
     def projected(self) -> Self:
         other = copy.copy(self)

@@ -40,6 +40,12 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="the seed of the resampling (default: 0)")
     add("--resamples", type=int, default=999, metavar="B", help="how many resamples (default: 999)")
 
+    add = parser.add_argument_group("for --test check").add_argument
+    add("--moments", choices=["auto", "mean", "variance"], help="what to test; mean allows any variance")
+    add("--period", type=float, action="append", help="the length of a season, in observations; may be repeated")
+    add("--repair", action="store_true", help="change the model as the findings suggest, until it passes")
+    add("--holdout", type=float, metavar="SHARE", help="for --repair: the share at the end that the search never sees")
+
     group = parser.add_argument_group("the series")
     group.add_argument("--start", metavar="DATE", help="the first date to use, such as 2020, 2020-03 or 2020-03-15")
     group.add_argument("--end", metavar="DATE", help="the last date to use")
@@ -72,6 +78,11 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("Exactly one of these is required: --model, --forecast. See lackoffit check --help.")
     if options.variance is not None and options.forecast is None:
         raise InputError("--variance has no effect without --forecast.")
+    of_check = {name: value for name in ("moments", "period") if (value := getattr(options, name)) is not None}
+    if options.test != "check" and (of_check or options.repair):
+        raise InputError("--moments, --period and --repair belong to --test check. Leave them or --test out.")
+    if options.holdout is not None and not options.repair:
+        raise InputError("--holdout has no effect without --repair.")
     if options.file is None:  # a file named after the models was taken for one of them
         if len(options.model or ()) < 2:
             raise InputError("Name the file to read. See lackoffit check --help.")
@@ -83,6 +94,7 @@ def run(options: argparse.Namespace) -> None:
     test = TESTS[options.test]
     is_random = "rng" in inspect.signature(test).parameters
     settings: dict[str, Any] = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
+    settings |= of_check
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lof.LackOfFitWarning)  # each of these is also a note, and is printed as one
         if options.forecast is None:
@@ -93,17 +105,20 @@ def run(options: argparse.Namespace) -> None:
             fits, settings = [forecasts], settings | ({"method": "wild"} if options.test == "kernel" else {})
         try:
             results = [test(fit, **settings) for fit in fits]
+            repairs = [lof.repair(each.fit, holdout=options.holdout, **settings) for each in results * options.repair]
         except InputError as error:
             raise InputError(_in_our_words(str(error))) from None
 
     if options.html:
         from lackoffit.display.report import report  # matplotlib loads only when it is needed
 
-        write_whole(options.html, report(series, results, options.file.name, notes))
+        write_whole(options.html, report(series, results, options.file.name, notes, repairs))
     first, last = (str(time).removesuffix(" 00:00:00") for time in series.index[[0, -1]])
     if options.json:
         data = {"name": series.name, "length": len(series), "first": first, "last": last, "n_missing": n_missing}
         entries = [_entry(result) for result in results]
+        for entry, repair in zip(entries, repairs, strict=False):
+            entry["repair"] = repair.to_dict()
         whole = entries[0] | {"series": data | {"notes": notes}, "seed": options.seed, "models": entries}
         print(json.dumps(whole, indent=2, allow_nan=False))
         return
@@ -113,6 +128,7 @@ def run(options: argparse.Namespace) -> None:
     ]
     lines += [f"\n{result.fit}\n\n{result}" for result in results]
     lines += ["", *(result.verdict for result in results)]
+    lines += [f"\n{repair}" for repair in repairs]
     print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", "\n".join(lines)))  # a file's text must not drive the terminal
 
 

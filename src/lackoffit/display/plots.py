@@ -52,6 +52,8 @@ def _draw(process: Process, ax: Any, height: Any, level: float, alone: bool) -> 
     if (outside := np.abs(y) > height).any():
         size = 3 if len(x) > 100 else 6 if len(x) > 20 else 10
         ax.plot(x[outside], y[outside], ".", color=COLOURS.red, ms=size, label="outside the band")
+    if ticks := list(process.ticks.items())[:: 1 + len(process.ticks) // (13 if alone else 8)]:
+        ax.set_xticks(*zip(*ticks, strict=True), parse_math=False)
     # A series' name is the user's text, and must not be read as mathematics.
     ax.set_xlabel(textwrap.fill(process.index_label, 80 if alone else 38), parse_math=False)
     ax.set_ylabel(textwrap.fill(process.label, 30), parse_math=False)

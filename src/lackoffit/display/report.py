@@ -16,6 +16,7 @@ from lackoffit.display.style import STYLE
 from lackoffit.inference.result import Result
 from lackoffit.laws.base import SMALLEST
 from lackoffit.procedures.familiar import familiar_checks
+from lackoffit.procedures.repair import Repair
 
 PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -23,7 +24,7 @@ PAGE = """<!doctype html>
 <title>{title}</title>
 <style>
 body {{font: 16px/1.5 system-ui, sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em; color: #222}}
-img {{max-width: 100%}} h2 {{margin-top: 2em; border-bottom: 1px solid #ccc}} .lof-card {{overflow-x: auto}}
+img {{max-width: 100%}} h2 {{margin-top: 2em; border-bottom: 1px solid #ccc}} .lof-card, pre {{overflow-x: auto}}
 th, td {{padding: .15em 1.2em .15em 0; vertical-align: top}} th {{white-space: nowrap}}
 </style></head><body><h1>{title}</h1>
 {body}
@@ -32,7 +33,9 @@ th, td {{padding: .15em 1.2em .15em 0; vertical-align: top}} th {{white-space: n
 ALONE = "Each p-value stands alone, with no allowance for having run several."
 
 
-def report(series: pd.Series, results: Sequence[Result], source: str, notes: Sequence[str]) -> str:
+def report(
+    series: pd.Series, results: Sequence[Result], source: str, notes: Sequence[str], repairs: Sequence[Repair] = ()
+) -> str:
     """The page, with its figures inside it. It runs no script and loads nothing."""
     name = str(series.name or "the series")
     facts = [("File", source), ("Series", name), ("Values", f"{len(series):,}")]
@@ -45,11 +48,13 @@ def report(series: pd.Series, results: Sequence[Result], source: str, notes: Seq
         ax.set_xlabel("time")
         ax.set_ylabel(name, parse_math=False)
         parts = [Card.of("Summary", facts, [], notes)._repr_html_(), _picture(figure, f"{name} against time")]
-        for result in results:
+        for number, result in enumerate(results):
             plot_processes(result.processes, result.headline, None, 0.05, figure := Figure())
             along = "; ".join(process.index_label for process in result.processes[:6])
             parts += [f"<h2>{html.escape(str(result.fit.model))}</h2>", result._repr_html_()]
             parts += [_picture(figure, f"The marks along: {along}"), _familiar(result), result.fit._repr_html_()]
+            for repair in repairs[number : number + 1]:
+                parts += ["<h3>Repair</h3>", repair._repr_html_(), repair.fit._repr_html_() * (len(repair.steps) > 1)]
     return PAGE.format(title=html.escape(f"Lack-of-fit report: {name}"), body="\n".join(parts))
 
 

@@ -118,5 +118,9 @@ class Estimate(Sensitivity):
         return ~self.on_boundary[self.parameters.free]
 
     @property
+    def gradient_names(self) -> tuple[str, ...]:
+        return tuple(self.parameters.named(self.parameters.free))
+
+    @property
     def _error_kinds(self) -> tuple[str, ...]:
         return "sandwich", "hessian", "opg"

@@ -24,6 +24,7 @@ Problems = tuple[tuple[str, type[LackOfFitWarning]], ...]
 
 # A simulated path that passes this size is taken to have exploded.
 EXPLODED = 1e100
+NO_INFLUENCE = np.empty((0, 0))
 
 
 class TwoMoments(NamedTuple):
@@ -106,6 +107,11 @@ class Sensitivity(Predictions):
     def moving(self) -> Array:
         """True for each column of the gradient whose estimate is off its bounds, and so moves with the data."""
 
+    @property
+    @abstractmethod
+    def gradient_names(self) -> tuple[str, ...]:
+        """The parameter of each column of the gradient, as far as they have names."""
+
     def two_moments(self) -> TwoMoments:
         """The marks of the mean and of the variance, for a model that has both."""
         raise UnsupportedError(
@@ -113,13 +119,11 @@ class Sensitivity(Predictions):
         )
 
     def claimed_moments(self) -> TwoMoments:
-        """The marks of the mean and, where the model has one, of the variance."""
+        """The marks of the mean and, where the model has one, of the variance. The influence may be left empty."""
         try:
             return self.two_moments()
         except UnsupportedError:
-            return TwoMoments(
-                self.marks[:, None], self.gradient[:, None], self.fitted[:, None], self.influence, ((0,),)
-            )
+            return TwoMoments(self.marks[:, None], self.gradient[:, None], self.fitted[:, None], NO_INFLUENCE, ((0,),))
 
     def projected(self) -> Self:
         """The fit with marks whose influence adds up to zero, as those of our own estimates do already."""

@@ -1,6 +1,7 @@
 """The curve behind a statistic, with its band."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from lackoffit._arguments import number_between
@@ -27,6 +28,8 @@ class Process:
     bars: bool = False
     #: What the curve is divided by before `law` applies. It is a number, or one for each point.
     scale: float | Array = 1.0
+    #: Names for some points of the index, such as days of the week, to be shown in place of numbers.
+    ticks: Mapping[float, str] = field(default_factory=dict)
 
     def band(self, level: float = 0.05) -> Any:
         """The height that the curve exceeds somewhere with probability `level` if the model is right."""

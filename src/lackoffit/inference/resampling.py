@@ -73,11 +73,12 @@ class Resampler:
         """How many cores to use."""
         return joblib.cpu_count() if self.workers == -1 else self.workers
 
-    def run(self, job: Job, size: int, *, threads: bool) -> Replicates:
+    def run(self, job: Job, size: int, *, threads: bool, instead: str = "method='imhof'") -> Replicates:
         """Run the job in batches. `size` is a replicate's cost, in observations.
 
         The batches and their seeds depend on `size` and `rng` alone. A job whose time is spent in compiled
-        code says `threads`; any other moves to worker processes if it turns out to be long.
+        code says `threads`; any other moves to worker processes if it turns out to be long. `instead` is what
+        a user should run if most replicates fail.
         """
         step = int(np.clip(BATCH_VALUES // size, 1, 128))
         counts = [min(step, self.n_resamples - done) for done in range(0, self.n_resamples, step)]
@@ -105,7 +106,7 @@ class Resampler:
         if good.mean() < 0.5:
             raise InputError(
                 f"{np.sum(~good)} of {len(good)} replicates failed: their path exploded or their fit did not "
-                "converge. Use method='imhof', which needs no refitting, or a simpler model."
+                f"converge. Use {instead}, which needs no refitting, or a simpler model."
             )
         return Replicates(values[good], int(np.sum(~good)))
 

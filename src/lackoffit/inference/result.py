@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from lackoffit._arguments import number_between
 from lackoffit._card import Card
@@ -44,6 +45,8 @@ class Finding(NamedTuple):
     #: Whether the model's moment is "too low" or "too high" there.
     direction: str
     #: The mean mark there, as a share of the model's value or, for an additive mean, in standard deviations.
+    #: For a threshold, or a break in a parameter, it is the extra effect there of one standard deviation of what
+    #: the coefficient multiplies.
     size: float
     #: The p-value of this finding, allowing for the search among all the indices.
     pvalue: float
@@ -87,7 +90,7 @@ class Result:
     n_failed: int = 0
     #: Each statistic with its p-value, by name, if the test computes several at once.
     statistics: Mapping[str, Outcome] = field(default_factory=dict)
-    #: The ways in which `check` finds a rejected model wrong, the strongest first.
+    #: The ways in which `check` finds a rejected model wrong, each told once, the strongest first.
     findings: tuple[Finding, ...] = ()
     #: Settings and by-products of the test, by name.
     details: Mapping[str, Any] = field(default_factory=dict)
@@ -95,6 +98,9 @@ class Result:
     notes: tuple[str, ...] = ()
     #: Whether the statistic depends on the data alone, so that a study may pool its resamples at warp speed.
     poolable: bool = True
+    #: For `check`, a row for each look that was tried: its `moment`, `kind`, `index` and `shapes`, its `weight`,
+    #: and its share in the `evidence`. Both numbers add up to 1 over the rows.
+    looks: pd.DataFrame | None = None
 
     @property
     def process(self) -> Process:
@@ -108,10 +114,14 @@ class Result:
 
     @property
     def verdict(self) -> str:
-        """The conclusion at the 5 % level, in one sentence."""
+        """The conclusion at the 5 % level, and the one without any gross outliers."""
+        text = f"{self.fit.model} is not rejected (p = {self.pvalue:.2g}), which does not prove it right."
         if self.pvalue <= 0.05:
-            return f"{self.fit.model} is rejected at the 5 % level (p = {self.pvalue:.2g})."
-        return f"{self.fit.model} is not rejected (p = {self.pvalue:.2g}), which does not prove it right."
+            text = f"{self.fit.model} is rejected at the 5 % level (p = {self.pvalue:.2g})."
+        if (other := self.details.get("pvalue_without_outliers")) is not None:
+            values = " and ".join(self.details["outliers"])
+            text += f" Without {values} it is {'not ' * (other > 0.05)}rejected (p = {other:.2g})."
+        return text
 
     @property
     def null_distribution(self) -> Array | None:
@@ -193,4 +203,6 @@ def _plain(value: Any) -> Any:
 def _shown(value: Any) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {_shown(entry)}" for key, entry in value.items())
+    if isinstance(value, list) and all(isinstance(entry, str) for entry in value):
+        return "; ".join(value)
     return f"{value:.5g}" if isinstance(value, float) else str(value)

@@ -17,7 +17,7 @@ from lackoffit.fitting.conversion import as_columns
 from lackoffit.fitting.optimise import Criterion, Evaluation
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.past import Regressors, lag_regressors
-from lackoffit.fitting.protocol import TwoMoments, frozen
+from lackoffit.fitting.protocol import NO_INFLUENCE, TwoMoments, frozen
 from lackoffit.fitting.sample import Sample, read_sample
 from lackoffit.laws import innovations
 from lackoffit.models.base import BURN, Model
@@ -229,18 +229,22 @@ class AdditiveFit(Fit):
 
     def two_moments(self) -> TwoMoments:
         """The errors have a constant covariance matrix, whose entries join the parameters."""
-        sizes = np.sqrt(np.mean(_columns(self.resid) ** 2, axis=0))
-        errors, width = _columns(self.resid) / sizes, len(sizes)
+        moments = self.claimed_moments()
+        return moments._replace(influence=np.hstack([self.influence, moments.marks[:, len(self.sample.names) :]]))
+
+    def claimed_moments(self) -> TwoMoments:
+        errors, n = _columns(self.resid), self.nobs
+        width, k = errors.shape[1], self.gradient.shape[-1]
         pairs = list(combinations_with_replacement(range(width), 2))
-        products = np.column_stack([errors[:, i] * errors[:, j] for i, j in pairs])
-        products -= products.mean(axis=0)
-        k = self.influence.shape[1]
-        gradient = np.zeros((self.nobs, width + len(pairs), k + len(pairs)))
-        gradient[:, :width, :k] = self.gradient.reshape(self.nobs, width, k) / sizes[:, None]
-        gradient[:, width:, k:] = np.eye(len(pairs))
-        scale = np.tile([*sizes, *(sizes[i] * sizes[j] for i, j in pairs)], (self.nobs, 1))
-        series = (*((j,) for j in range(width)), *pairs)
-        return TwoMoments(np.hstack([errors, products]), gradient, scale, np.hstack([self.influence, products]), series)
+        marks, scale = np.empty((2, width + len(pairs), n))
+        sizes = np.sqrt(np.einsum("tj,tj->j", errors, errors) / n)
+        marks[:width], scale[:width] = errors.T / sizes[:, None], sizes[:, None]
+        gradient = np.zeros((k + len(pairs), len(marks), n))
+        gradient[:k, :width] = self.gradient.reshape(n, width, k).T / sizes[:, None]
+        for row, (i, j) in enumerate(pairs, width):
+            marks[row], scale[row] = marks[i] * marks[j] - marks[i] @ marks[j] / n, sizes[i] * sizes[j]
+            gradient[k + row - width, row] = 1.0
+        return TwoMoments(marks.T, gradient.T, scale.T, NO_INFLUENCE, (*((j,) for j in range(width)), *pairs))
 
     def regressors(self, lags: int | None = None) -> Regressors:
         read = self.model.regressor_lags

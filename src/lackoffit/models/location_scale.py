@@ -14,7 +14,7 @@ from lackoffit.fitting import likelihoods
 from lackoffit.fitting.index import Index
 from lackoffit.fitting.optimise import Criterion, Evaluation
 from lackoffit.fitting.parameters import Parameters
-from lackoffit.fitting.protocol import TwoMoments, frozen
+from lackoffit.fitting.protocol import NO_INFLUENCE, TwoMoments, frozen
 from lackoffit.fitting.sample import Sample
 from lackoffit.laws import innovations
 from lackoffit.models.base import BURN, Model
@@ -123,12 +123,15 @@ class LocationScaleFit(Fit):
         return frozen((first.T @ first + second.T @ second / 2) / self.nobs)
 
     def two_moments(self) -> TwoMoments:
+        return self.claimed_moments()._replace(influence=self.influence)
+
+    def claimed_moments(self) -> TwoMoments:
         resid, scale = self.resid, np.sqrt(self.variance)
         return TwoMoments(
             np.column_stack([resid, resid**2 - 1]),
             np.stack([self.gradient, self.variance_gradient], axis=1),
             np.column_stack([scale, self.variance]),
-            self.influence,
+            NO_INFLUENCE,
             ((0,), (0, 0)),
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
-from lackoffit.processes.sorting import stable_order
+from lackoffit.processes.sorting import compiled_order, stable_order
 
 # Values this close, relative to their size, are tied. A change of units moves a value by a rounding
 # error, and must not make or break a tie.
@@ -59,6 +59,13 @@ def distinct(ascending: Array) -> tuple[Array, Array]:
         values[found], counts[found] = ascending[i], i + 1
         found += i == n - 1 or ascending[i + 1] - ascending[i] > TIE * abs(ascending[i])
     return values[:found], counts[:found]
+
+
+@compiled
+def centred_ranks(values: Array) -> Array:
+    """The ranks, scaled to lie between −1 and 1."""
+    order = compiled_order(values)
+    return 2 * _middle_ranks(order, distinct(values[order])[1]) - 1
 
 
 @compiled

@@ -30,6 +30,15 @@ def stable_order(values: Array) -> Array:
 
 
 @compiled
+def compiled_order(values: Array) -> Array:
+    """`stable_order` of one row, for compiled code to call."""
+    order = np.empty((1, len(values)), np.int64)
+    if len(values) <= 2**POSITION_BITS and _sort_rows((values + 0.0).view(np.int64).reshape(1, -1), order):
+        return order[0]
+    return np.argsort(values, kind="mergesort")
+
+
+@compiled
 def _sort_rows(bits: Array, order: Array) -> bool:
     """Sort by the leading digits of each value, then by insertion. False if the digits decide too little."""
     n = bits.shape[1]

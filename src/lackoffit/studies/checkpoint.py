@@ -2,17 +2,20 @@
 
 It is JSON, one object a line. The first line has the format's name and version, and the design. Each later
 line is a finished task with its outcomes. Lines are only ever appended, so an interruption can spoil at most
-the last.
+the last. A line with "restart" sets aside the tasks before it: their outcomes came from an earlier statistic of
+`check`, whose revision the first line gives (1 if it does not).
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lackoffit._files import write_whole
-from lackoffit.errors import InputError
+from lackoffit.errors import InputError, ResamplingWarning, warn
+from lackoffit.procedures.check.test import CALLS, REVISION
 from lackoffit.studies.replication import Design, Outcome, Task
 
 FORMAT, VERSION = "lackoffit power study", 1
@@ -24,7 +27,10 @@ class Checkpoint:
     def __init__(self, path: Path, design: Design, description: dict[str, Any]) -> None:
         self.path, self.done = path, dict[Task, list[Outcome]]()
         if not path.is_file() or not path.stat().st_size:
-            write_whole(path, json.dumps({"format": FORMAT, "version": VERSION, "design": description}) + "\n")
+            write_whole(
+                path,
+                json.dumps({"format": FORMAT, "version": VERSION, "check": REVISION, "design": description}) + "\n",
+            )
             return
         text = path.read_text(encoding="utf-8", errors="replace")
         header, *records = map(_parsed, text.split("\n"))
@@ -34,13 +40,24 @@ class Checkpoint:
             raise self._refusal(f"has version {header.get('version')}, and this package reads version {VERSION}")
         if changed := [key for key, value in description.items() if header["design"].get(key) != value]:
             raise self._refusal(f"is from another design, which differs in {', '.join(changed)}")
-        self.done = {Task(*record["task"]): record["outcomes"] for record in records if "outcomes" in record}
+        revision = header.get("check", 1)
+        for record in records:
+            if "restart" in record:
+                self.done, revision = {}, record["restart"]
+            elif "outcomes" in record:
+                self.done[Task(*record["task"])] = record["outcomes"]
         # Names do not reveal a changed function, so a stored replication of each cell is run again.
-        for task in {task[:2]: task for task in self.done}.values():
-            if not same_outcome(design.run(task._replace(stop=task.first + 1))[1][0], self.done[task][0]):
-                raise self._refusal("is from another design: a generator, the model or a test has changed")
+        probes = {task[:2]: (task._replace(stop=task.first + 1), each[0]) for task, each in self.done.items()}
+        moved = [(task, old) for task, old in probes.values() if not same_outcome(design.run(task)[1][0], old)]
+        if moved and (revision >= REVISION or not all(_only_check_differs(design, *each) for each in moved)):
+            raise self._refusal("is from another design: a generator, the model or a test has changed")
         if not text.endswith("\n"):
             self._append("")
+        if moved:
+            self.done = {}
+            self._append(json.dumps({"restart": REVISION}))
+            message = "holds outcomes of an earlier statistic of check. They stay in the file, and are computed again."
+            warn(f"{path} {message}", ResamplingWarning)
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.path} {reason}. It was left as it is. Move it away, or keep this study elsewhere.")
@@ -52,6 +69,20 @@ class Checkpoint:
     def add(self, task: Task, outcomes: list[Outcome]) -> None:
         """Record a finished task."""
         self._append(json.dumps({"task": task, "outcomes": outcomes}))
+
+
+def _only_check_differs(design: Design, task: Task, old: Outcome) -> bool:
+    """Whether every test that does not call `check` gives its stored outcome."""
+    for name, test in design.tests.items():
+        token = CALLS.set(calls := list[str]())
+        try:
+            new = replace(design, tests={name: test}).run(task)[1][0]
+        finally:
+            CALLS.reset(token)
+        stored = old if isinstance(old, str) or isinstance(new, str) else {key: old.get(key, []) for key in new}
+        if not calls and not same_outcome(new, stored):
+            return False
+    return True
 
 
 def _parsed(line: str) -> dict[str, Any]:

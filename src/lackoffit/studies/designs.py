@@ -3,15 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import scipy
 
 from lackoffit import laws
 from lackoffit._types import Seed
 from lackoffit.models import ACD, AR, EGARCH, GARCH, Diffusion, ExpAR, Fit
-from lackoffit.procedures.check import check
 from lackoffit.procedures.joint import joint_test
 from lackoffit.procedures.kernel import kernel_test
 from lackoffit.procedures.lagrange import lm_test
@@ -19,7 +17,7 @@ from lackoffit.procedures.ljung_box import ljung_box_test
 from lackoffit.procedures.minimum_distance import minimum_distance_test
 from lackoffit.procedures.moment import moment_test
 from lackoffit.procedures.transform import transform_test
-from lackoffit.studies import variants
+from lackoffit.studies import checking, outside, variants
 from lackoffit.studies.generators import (
     Generator,
     euler,
@@ -31,25 +29,21 @@ from lackoffit.studies.generators import (
     recursion,
     root_term,
 )
-
-
-class Study(NamedTuple):
-    """The arguments of one `power_study`. A table is made of one or more."""
-
-    table: str
-    generators: Mapping[str, Generator]
-    fit: Callable[..., Fit]
-    tests: Mapping[str, Callable[..., Any]]
-    sizes: tuple[int, ...]
-    replications: int
-    levels: tuple[float, ...] = (0.05,)
-    warp: int = 0
+from lackoffit.studies.replication import Study
 
 
 @cache
 def studies() -> tuple[Study, ...]:
     """Every study, in the order of the book."""
-    return *_kps(), *_bkos(), *_koul_perera(), *_leucht(), *_glc(), *_check()
+    return (
+        *_kps(),
+        *_bkos(),
+        *_koul_perera(),
+        *_leucht(),
+        *_glc(),
+        *checking.studies(GARCH_ALTERNATIVES, _root_terms()),
+        *outside.studies(),
+    )
 
 
 def _kps() -> Iterator[Study]:
@@ -187,27 +181,3 @@ def _glc() -> Iterator[Study]:
     from_three = generators | {"N1": euler(lambda y: 3 * (10 - y), 5, 0, 3)}
     positive = {name: positive_only(each) for name, each in from_three.items()}
     yield from and_variant(study, generators=positive, tests=JOINT | ON_RANKS)
-
-
-def _check() -> Iterator[Study]:
-    positive = {"light": laws.gamma(4), "heavy": laws.weibull(0.6), "skewed": laws.exponential()}
-    signed = {
-        "light": None,
-        "heavy": laws.standardized(scipy.stats.t(5)),
-        "skewed": laws.standardized(scipy.stats.expon()),
-    }
-    study = partial(Study, tests={"check": check}, replications=2000, warp=4)
-    nulls: list[tuple[Any, list[float], dict[str, Any]]] = [
-        (ACD(1, 0), [0.2, 0.3], positive),
-        (ACD(1, 1), [0.1, 0.2, 0.7], positive),
-        (AR(1), [0, 0.5], signed),
-        (GARCH(1, 1, ar=1), [0.02, 0.02, 0.08, 0.1, 0.85], signed),
-    ]
-    for model, theta, errors in nulls:
-        generators = {
-            f"{model}, {name}": from_model(model, theta, law, model.presample) for name, law in errors.items()
-        }
-        yield study("check-level", generators, model.fit, sizes=(300, 1000))
-    alternatives = {name: each for name, each in GARCH_ALTERNATIVES.items() if name != "A0"}
-    yield study("check-power", alternatives, GARCH(1, 1, ar=1).fit, sizes=(300,), warp=2)
-    yield study("check-power", _root_terms(), ACD(1).fit, sizes=(500, 1000), warp=2)

@@ -14,10 +14,24 @@ from lackoffit._arguments import FALLBACK
 from lackoffit.errors import InputError, LackOfFitWarning, UnsupportedError
 from lackoffit.inference.resampling import one_blas_thread
 from lackoffit.inference.result import Result
+from lackoffit.studies.generators import Generator
 
 # For each test that ran: its p-value, then its statistic if known, then its resampled statistics under warp speed.
 # A replication whose fit or test failed is the message of that failure.
 Outcome = dict[str, list[float]] | str
+
+
+class Study(NamedTuple):
+    """The arguments of one `power_study`. A table is made of one or more."""
+
+    table: str
+    generators: Mapping[str, Generator]
+    fit: Callable[..., Any]
+    tests: Mapping[str, Callable[..., Any]]
+    sizes: tuple[int, ...]
+    replications: int
+    levels: tuple[float, ...] = (0.05,)
+    warp: int = 0
 
 
 class Task(NamedTuple):

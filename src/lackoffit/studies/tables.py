@@ -18,9 +18,9 @@ from lackoffit._series import bundled
 from lackoffit.errors import InputError
 from lackoffit.models import Diffusion
 from lackoffit.studies.checkpoint import same_outcome
-from lackoffit.studies.designs import JOINT, ON_RANKS, Study, studies
+from lackoffit.studies.designs import JOINT, ON_RANKS, studies
 from lackoffit.studies.engine import COLUMNS, power_study
-from lackoffit.studies.replication import Design, Outcome, Task
+from lackoffit.studies.replication import Design, Outcome, Study, Task
 
 VERSION = 1
 KEYS = ["table", "generator", "n", "test", "level"]
@@ -101,6 +101,11 @@ def _stored(table: str, folder: Path | None) -> dict[str, Any]:
     return dict(stored)
 
 
+def _printed() -> pd.DataFrame:
+    with (resources.files("lackoffit.studies") / "printed.csv").open(encoding="utf-8") as file:
+        return pd.read_csv(file, dtype={"generator": str}, keep_default_na=False)
+
+
 def stale(table: str, folder: Path | None = None) -> bool:
     """Whether today's code gives other outcomes than were stored, in the first replication of any cell."""
     stored = _stored(table, folder)
@@ -123,11 +128,9 @@ def load(table: str, folder: Path | None = None) -> pd.DataFrame:
     """
     stored = _stored(table, folder)
     ours = pd.DataFrame(stored["rows"], columns=stored["columns"]).assign(table=table.removesuffix("-variant"))
-    with (resources.files("lackoffit.studies") / "printed.csv").open(encoding="utf-8") as file:
-        printed = pd.read_csv(file, dtype={"generator": str}, keep_default_na=False)
     # A variant of a test, named after a comma, is set beside the printed column of that test.
     keys = ours[KEYS].assign(test=ours["test"].str.partition(",")[0])
-    theirs = keys.merge(printed, on=KEYS, how="left")
+    theirs = keys.merge(_printed(), on=KEYS, how="left")
     count, value = theirs["replications"], theirs["printed"]
     # The pooled rate keeps the error away from zero when one of the two rates is 0 or 1.
     pooled = (ours["rate"] * ours["replications"] + value * count) / (ours["replications"] + count)
@@ -146,7 +149,9 @@ def compared(folder: Path | None = None) -> pd.DataFrame:
     missing if there is none. `kind` is "agrees" if z is within ±3, "agrees after a change" if only `changed_z`
     is, and otherwise "differs".
     """
-    cells = pd.concat([load(name, folder) for name in names()], ignore_index=True).dropna(subset="z")
+    in_print = set(_printed()["table"])
+    papers = [name for name in names() if name.removesuffix("-variant") in in_print]
+    cells = pd.concat([load(name, folder) for name in papers], ignore_index=True).dropna(subset="z")
     named = cells.assign(table=cells["table"].str.removesuffix("-variant"), test=cells["test"].str.partition(",")[0])
     stated = (named[KEYS] == cells[KEYS]).all(axis=1)
     changed = named[~stated].drop_duplicates(KEYS, keep="last")[[*KEYS, "rate", "z"]]

@@ -116,5 +116,6 @@ def _linear(
     slopes = Moments(
         padded(np.pad(by_mean, ((0, 0), (0, 0), (0, len(pairs))))), padded(by_covariance / root[:, :, None, None] ** 2)
     )
-    origin = Origin(params, estimated, True, lags, [route_remark("statsmodels", estimated), *remarks])
+    names = list(params.index) if estimated and params is not None else []
+    origin = Origin(params, estimated, True, lags, [route_remark("statsmodels", estimated), *remarks], names)
     return StandingFit(model, data, moments, slopes, origin, padded(errors))

@@ -33,12 +33,15 @@ def from_ets(result: Any) -> StandingFit:
     ):
         raise overwritten()
     free = [j for j, name in enumerate(names) if name not in result.fixed_params] if estimated else []
-    slopes = with_scale(slopes_of(predict, theta, free, _usual_range(names, 0.98)), moments.covariance)  # type: ignore[arg-type]
+    slopes, moving = slopes_of(predict, theta, free, _usual_range(names, 0.98))
+    slopes = with_scale(slopes, moments.covariance)  # type: ignore[arg-type]
     letters = ", ".join(
         (part or "n")[0].upper() + "d" * damped
         for part, damped in [(model.error, 0), (model.trend, model.damped_trend), (model.seasonal, 0)]
     )
-    return StandingFit(*_common(result, f"ETS({letters})"), moments, slopes, _origin(result, theta, names, free), resid)
+    return StandingFit(
+        *_common(result, f"ETS({letters})"), moments, slopes, _origin(result, theta, names, free, moving), resid
+    )
 
 
 def from_holt_winters(result: Any) -> StandingFit:
@@ -58,10 +61,10 @@ def from_holt_winters(result: Any) -> StandingFit:
         return Moments(np.asarray(model.predict(params, 0, len(mean) - 1))[:, None])
 
     free = np.flatnonzero(table["optimized"]).tolist()
-    slopes = slopes_of(predict, theta, free, _usual_range(names, 0.995))
+    slopes, moving = slopes_of(predict, theta, free, _usual_range(names, 0.995))
     if given["remove_bias"]:
         slopes = Moments(np.pad(slopes.mean, ((0, 0), (0, 0), (0, 1)), constant_values=1.0))
-    origin = _origin(result, theta, names, free)
+    origin = _origin(result, theta, names, free, moving)
     return StandingFit(*_common(result, "Exponential smoothing"), Moments(mean), slopes, origin)
 
 
@@ -78,12 +81,14 @@ def _usual_range(names: Sequence[str], most_damping: float) -> Callable[[Array],
 def _common(result: Any, name: str) -> tuple[Outside, Any]:
     model = result.model
     settings = {"trend": model.trend, "seasonal": model.seasonal, "error": getattr(model, "error", None)}
-    return Outside(name, "smoothing", "statsmodels", settings), data_of(model, model.endog)._replace(differences=[1])
+    # The differences of the equivalent ARIMA model. A season's difference takes the level's with it.
+    lags = [model.seasonal_periods if model.seasonal else 1] + [1] * bool(model.trend and not model.damped_trend)
+    return Outside(name, "smoothing", "statsmodels", settings), data_of(model, model.endog)._replace(differences=lags)
 
 
-def _origin(result: Any, theta: Array, names: Sequence[str], free: Sequence[int]) -> Origin:
+def _origin(result: Any, theta: Array, names: Sequence[str], free: Sequence[int], moving: Sequence[int]) -> Origin:
     search = getattr(result, "mle_retvals", None) or {}
     converged = bool(search.get("converged", search.get("success", True)))
     weights = sum(not names[j].startswith("initial") for j in free)
     remarks = [route_remark("statsmodels", bool(weights)), *dropped_rows(result.model)]
-    return Origin(pd.Series(theta, names), bool(free), converged, weights, remarks)
+    return Origin(pd.Series(theta, names), bool(free), converged, weights, remarks, [names[j] for j in moving])

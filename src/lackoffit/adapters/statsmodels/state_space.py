@@ -55,7 +55,7 @@ def from_state_space(result: Any, package: str = "statsmodels") -> StandingFit:
     free = [j for j, name in enumerate(names) if name not in result.fixed_params] if estimated else []
     moments = moments_of(filtered)
     try:
-        slopes = slopes_of(lambda values: moments_of(run(values)), theta, free, allowed)
+        slopes, moving = slopes_of(lambda values: moments_of(run(values)), theta, free, allowed)
     finally:
         run(theta)  # leaves the user's model at its estimate
     if model.ssm.filter_concentrated:
@@ -65,7 +65,7 @@ def from_state_space(result: Any, package: str = "statsmodels") -> StandingFit:
     remarks += [f"The first {start} error(s) belong to the start-up of the filter, and are left out."] * bool(start)
     lags = sum(names[j].startswith(("ar.", "ma.")) for j in free)
     converged = bool((getattr(result, "mle_retvals", None) or {}).get("converged", True))
-    origin = Origin(pd.Series(theta, names), estimated, converged, lags, remarks)
+    origin = Origin(pd.Series(theta, names), estimated, converged, lags, remarks, [names[j] for j in moving])
     return StandingFit(_described(model, package), data, moments, slopes, origin)
 
 

@@ -1,17 +1,18 @@
 """The four ways in which `check` finds the law of its statistic."""
 
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from lackoffit._arguments import one_of
 from lackoffit._types import Array
-from lackoffit.errors import ExplosiveError
-from lackoffit.fitting.projection import Projection
+from lackoffit.errors import ExplosiveError, UnsupportedError
 from lackoffit.fitting.protocol import Sensitivity, Simulation
 from lackoffit.inference.fits import simulable
-from lackoffit.inference.resampling import Replicates, Resampler
+from lackoffit.inference.resampling import Replicates, Resampler, one_blas_thread
 from lackoffit.procedures.check.evidence import Evidence, summarise
+from lackoffit.processes.ordering import order_by
 
 METHODS = {
     "bootstrap": "model-based bootstrap",
@@ -21,18 +22,28 @@ METHODS = {
 }
 # Up to this many observations the default is a bootstrap.
 SMALL = 3000
+# A simulated path cannot copy the ties of a series in which two values are equal more often than this.
+TIED = 0.1
 
 
-def chosen_method(fit: Sensitivity, method: str, notes: list[str]) -> str:
-    """The method to run, if it is valid for this fit."""
-    if one_of("method", method, ("auto", *METHODS)) == "bootstrap":
+def chosen_method(fit: Sensitivity, method: str, moments: str, notes: list[str]) -> str:
+    """The method to run, if it is valid for this fit and these moments."""
+    one_of("method", method, ("auto", *METHODS))
+    if moments == "mean" and method in ("bootstrap", "residual"):
+        raise UnsupportedError(
+            f"method={method!r} resamples the errors as if their variance were right, which moments='mean' leaves "
+            "open. Use method='wild' or method='normal'."
+        )
+    if method == "bootstrap":
         simulable(fit, "check(fit, method='auto')").require_stable(simulating=True)
     if method != "auto":
         return method
     if fit.nobs > SMALL:
         return "normal"
-    if not isinstance(fit, Simulation):
-        return "residual" if fit.claims_spread else "wild"
+    if moments == "mean" or not fit.claims_spread:
+        return "wild"
+    if not isinstance(fit, Simulation) or _chance_of_a_tie(fit.sample.y) > TIED:
+        return "residual"
     try:
         fit.require_stable(simulating=True)
     except ExplosiveError:
@@ -41,29 +52,42 @@ def chosen_method(fit: Sensitivity, method: str, notes: list[str]) -> str:
     return "bootstrap"
 
 
+def _chance_of_a_tie(y: Array) -> float:
+    return max(float(np.sum(order_by(column).sizes ** 2.0)) for column in y.reshape(len(y), -1).T) / len(y) ** 2
+
+
 def calibrate(evidence: Evidence, method: str, resampler: Resampler) -> Replicates:
     """Draws of the statistic and of the largest score."""
-    fit, cost = evidence.fit, 4 * evidence.fit.marks.size
+    cost = 4 * evidence.fit.marks.size
     if method == "bootstrap":
-        return resampler.run(partial(_refitted, fit), cost, threads=False)  # type: ignore[arg-type]
+        return resampler.run(partial(_refitted, evidence), cost, threads=False, instead="check(fit, method='normal')")
     if method == "normal":
-        return resampler.run(partial(_normal, evidence), evidence.scores().size, threads=True)
-    return resampler.run(partial(_redrawn, evidence, Projection(evidence.moments), method), cost, threads=False)
+        with one_blas_thread():
+            size = evidence.limit.size
+        return resampler.run(partial(_normal, evidence), size, threads=True)
+    return resampler.run(partial(_redrawn, evidence, method), cost, threads=False)
 
 
-def _refitted(fit: Simulation, rng: np.random.Generator, count: int) -> Array:
+def summary(evidence: Evidence, sums: Array | None = None) -> Array:
+    """The statistic and the largest score, for the data or for rows of draws from the limit law."""
+    scores = evidence.scores(sums)
+    return summarise(scores.reshape(len(scores), -1))
+
+
+def _refitted(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:
+    fit = cast(Simulation, evidence.fit)
     refits = map(fit.refit, fit.samples(rng, count))
-    return np.array([[np.nan] * 2 if refit is None else summarise(Evidence(refit).scores())[0] for refit in refits])
+    return np.array([[np.nan] * 2 if refit is None else summary(evidence.of_refit(refit))[0] for refit in refits])
 
 
-def _redrawn(evidence: Evidence, project: Projection, method: str, rng: np.random.Generator, count: int) -> Array:
-    marks, n = evidence.moments.marks, evidence.fit.nobs
+def _redrawn(evidence: Evidence, method: str, rng: np.random.Generator, count: int) -> Array:
+    marks, n = evidence.cleaned.marks.T * evidence.cleaned.spread, evidence.fit.nobs
     if method == "wild":
         draws = marks * (2.0 * rng.integers(2, size=(count, n, 1)) - 1)
     else:
         draws = (marks - marks.mean(axis=0))[rng.integers(n, size=(count, n))]
-    return np.array([summarise(evidence.of_marks(project(draw)).scores())[0] for draw in draws])
+    return np.array([summary(evidence.of_moments(evidence.moments._replace(marks=draw)))[0] for draw in draws])
 
 
 def _normal(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:
-    return summarise(evidence.scores(evidence.normal_draws(rng, count)))
+    return summary(evidence, evidence.normal_draws(rng, count))

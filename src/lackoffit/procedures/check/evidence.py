@@ -1,163 +1,169 @@
-"""The statistic of `check`: an average of likelihood ratios over indices, moments and shapes.
+"""The statistic of `check`: an average of likelihood ratios over moments, looks and shapes.
 
-Along each index the marks are correlated with four Legendre polynomials of its rank. Corrected for
-estimation and whitened in order, these components are independent standard normal variables if the model
-is right. A component whose mean is drawn from N(0, a) has the likelihood ratio
+Along each look the marks are correlated with a few instruments. Corrected for estimation, these components are
+standard normal if the model is right. A component whose mean is drawn from N(0, b) has the likelihood ratio
 
-    (1 + a)^(−1/2) · exp{a/(1 + a) · component²/2}.
+    (1 + b)^(−1/2) · exp{b/(1 + b) · component²/2}.
 
 Averaging such ratios gives the test with the best average power against the mixture that the weights describe.
 """
 
-from dataclasses import dataclass
+import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.fitting.protocol import Sensitivity, TwoMoments
-from lackoffit.procedures.check.indices import Look, bend, looks
-
-DEGREE = 4
-# A fault worth finding moves its component by about three standard errors.
-TAU = 9.0
-# The shapes tried along an index: the variance of each component's mean, and the shape's share of the weight.
-SHAPES = TAU * np.array([[1.0, 0, 0, 0], [1, 1 / 2, 1 / 4, 1 / 6]])
-SHARES = np.array([0.5, 0.5])
-# The bend takes this share of the last value's weight in the mean, and the variance counts this much beside the mean.
-BEND, VARIANCE = 0.7, 0.5
-# A component is dropped if estimation and the earlier components leave less than this share of its variance.
-# The overall level is worth a look only if the model has no free constant to set it.
-ABSORBED, LEVEL_ABSORBED = 1e-6, 0.5
-CHUNK = 8192
+from lackoffit.procedures.check.components import Cleaned, Components, cleaned, components
+from lackoffit.procedures.check.cycles import log_ratio
+from lackoffit.procedures.check.limit import Limit
+from lackoffit.procedures.check.plan import Look, Mixture, Plan
 
 
-@dataclass(frozen=True, eq=False)
 class Evidence:
-    """The whitened components of a fit, of shape (moments, looks, DEGREE). The bend is an extra, last look."""
+    """The components of a fit, and the score that each look gets from them.
 
-    fit: Sensitivity
+    `moments` is "auto", "mean" or "variance", and `periods` are the lengths of the seasons that the user named.
+    """
 
-    @cached_property
+    def __init__(self, fit: Sensitivity, *, moments: str = "auto", periods: tuple[float, ...] = ()) -> None:
+        self.fit, self.choice = fit, moments
+        self._moments = self._claimed(fit)
+        tested = [moments != "variance" or len(series) > 1 for series in self.moments.series]
+        self.plan = Plan(fit, self.moments, tested, periods)
+        self.indices = self.plan.indices
+
+    def _claimed(self, fit: Sensitivity) -> TwoMoments:
+        marks, gradient, scale, influence, series = claimed = fit.claimed_moments()
+        if self.choice != "mean":
+            return claimed
+        means = slice(len(fit.sample.names))
+        return TwoMoments(marks[:, means], gradient[:, means], scale[:, means], influence, series[means])
+
+    @property
     def moments(self) -> TwoMoments:
-        return self.fit.projected().claimed_moments()
+        """The marks that are tested, with their gradient."""
+        return self._moments
 
-    @cached_property
+    @property
     def looks(self) -> list[Look]:
-        return looks(self.fit, self.moments)
+        """The looks, in the order of the table."""
+        return self.plan.looks
 
     @cached_property
-    def _used(self) -> Array:
-        """Which components of each look are computed."""
-        used = np.ones((len(self.looks) + 1, DEGREE), bool)
-        used[[*(look.is_straight for look in self.looks), True], 1:] = False
-        return used
+    def cleaned(self) -> Cleaned:
+        """The marks less their regression on the gradient. An estimate on its bound does not move, and is left out."""
+        marks, gradient = self.moments[:2]
+        moving = np.ones(gradient.shape[2], bool)
+        moving[: len(self.fit.moving)] = self.fit.moving
+        return cleaned(np.array(marks.T, order="C"), np.ascontiguousarray(gradient.T[moving]))
 
     @cached_property
-    def _columns(self) -> list[Array]:
-        return [*(look.ranks for look in self.looks), bend(self.fit, self.moments, self.looks[0])]
+    def components(self) -> Components:
+        """One for each instrument of the plan."""
+        plan = self.plan
+        return components(self.indices.table, plan.blocks, plan.edges, plan.least, plan.is_mean, self.cleaned)
 
     @cached_property
-    def _sums(self) -> tuple[Array, Array, Array]:
-        """The corrected sums of mark × instrument, their covariance matrix, and their variances before correction."""
-        marks, gradient, _, influence, _ = self.moments
-        (n, parts), k, m = marks.shape, influence.shape[1], int(self._used.sum())
-        columns = self._columns
-        total, gram, slopes = np.zeros(parts * m + k), np.zeros((parts * m + k,) * 2), np.zeros((m, parts * k))
-        for first in range(0, n, CHUNK):
-            rows = slice(first, first + CHUNK)
-            instruments = _polynomials(np.array([column[rows] for column in columns]), self._used)
-            terms = np.vstack([*(instruments * column for column in marks[rows].T), influence[rows].T])
-            total += terms.sum(axis=1)
-            gram += terms @ terms.T
-            slopes += instruments @ gradient[rows].reshape(instruments.shape[1], parts * k)
-        correction = np.hstack([np.eye(parts * m), -np.vstack(np.split(slopes, parts, axis=1)) / n])
-        return correction @ total, correction @ gram @ correction.T, gram.diagonal()[: parts * m]
+    def ordinates(self) -> Array:
+        """The periodogram of each moment."""
+        return self.plan.spectrum.ordinates(self.cleaned.marks)
 
-    @cached_property
-    def _whitener(self) -> Array:
-        _, covariance, raw = self._sums
-        least = np.where([*(look.kind == "level" for look in self.looks), False], LEVEL_ABSORBED, ABSORBED)
-        parts, sizes = self.moments.marks.shape[1], self._used.sum(axis=1)
-        return _whiten(covariance, raw * np.tile(np.repeat(least, sizes), parts), np.tile(sizes, parts))
+    def shape_scores(self, sums: Array | None = None) -> Array:
+        """The log of each shape's term in the average, for the data or for rows of draws from the limit law."""
+        if sums is None:
+            bands = [(part, self.plan.spectrum.bands[kind]) for part, kind in self.plan.cycles]
+            cycles = [log_ratio(self.ordinates[part, band.start : band.stop]) for part, band in bands]
+            sums = np.concatenate([self.components.z, cycles])
+        return _shape_scores(np.atleast_2d(sums), self.components.kept, self.plan.mixture)
 
     def scores(self, sums: Array | None = None) -> Array:
-        """The log of each (moment, look)'s share in the average, for the data or for rows of other sums."""
-        whitener, parts = self._whitener, self.moments.marks.shape[1]
-        components = np.atleast_2d(self._sums[0] if sums is None else sums) @ whitener.T
-        squares = np.zeros((len(components), parts, *self._used.shape))
-        squares[:, :, self._used] = components.reshape(len(components), parts, -1) ** 2
-        alive = np.zeros(squares.shape[1:])
-        alive[:, self._used] = (whitener.diagonal() > 0).reshape(parts, -1)
-        logs = (squares @ (SHAPES / (1 + SHAPES)).T - alive @ np.log1p(SHAPES).T) / 2 + np.log(SHARES)
-
-        is_mean = np.array([len(series) == 1 for series in self.moments.series])
-        weights = np.outer(np.where(is_mean, 1.0, VARIANCE), [*(look.weight for look in self.looks), 0.0])
-        weights[0, [0, -1]] = self.looks[0].weight * np.array([1 - BEND, BEND])
-        weights *= alive.any(axis=2)
-        with np.errstate(divide="ignore"):
-            scores = np.logaddexp.reduce(logs, axis=-1) + np.log(weights / weights.sum())
-        scores[..., 0] = np.logaddexp(scores[..., 0], scores[..., -1])  # the bend belongs to the last value
-        return scores[..., :-1]
-
-    def of_marks(self, moments: TwoMoments) -> "Evidence":
-        """The evidence of other marks along the same looks."""
-        other = Evidence(self.fit)
-        vars(other).update(moments=moments, looks=self.looks, _columns=self._columns, _used=self._used)
-        return other
+        """The same for each look, of shape (rows, moments, looks). A look that is not tried has minus infinity."""
+        shape = len(self.moments.series), len(self.looks)
+        return _by_slot(self.shape_scores(sums), self.plan.mixture.slots, shape[0] * shape[1]).reshape(-1, *shape)
 
     def normal_draws(self, rng: np.random.Generator, count: int) -> Array:
-        """Sums drawn from their estimated limit law."""
-        return rng.standard_normal((count, len(self._root))) @ self._root
+        """Components drawn from their estimated limit law."""
+        return self.limit.draws(rng, count)
 
     @cached_property
-    def _root(self) -> Array:
-        covariance = self._sums[1]
-        scale = np.sqrt(np.maximum(self._sums[2], 1e-300))
-        values, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
-        return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T * scale
+    def limit(self) -> Limit:
+        """That law."""
+        return Limit(self.plan, self.cleaned, self.components)
+
+    def of_moments(self, moments: TwoMoments) -> Self:
+        """The evidence of other marks, or another gradient, along the same indices."""
+        other = copy.copy(self)
+        for name in "cleaned", "components", "ordinates", "limit":
+            vars(other).pop(name, None)
+        other._moments = moments
+        return other
+
+    def leaving_out(self, rows: list[int]) -> Self:
+        """The evidence if some observations had marks of zero."""
+        marks, gradient = self.moments.marks.copy(), self.moments.gradient.copy()
+        marks[rows] = gradient[rows] = 0.0
+        return self.of_moments(self.moments._replace(marks=marks, gradient=gradient))
+
+    def of_refit(self, fit: Sensitivity) -> Self:
+        """The evidence of the same model, fitted to a replicate."""
+        other = self.of_moments(self._claimed(fit))
+        other.fit, other.indices = fit, self.indices.of_refit(fit, other.moments)
+        return other
 
 
+@compiled
 def summarise(scores: Array) -> Array:
     """For each row of scores, the statistic and the largest score."""
-    flat = scores.reshape(len(scores), -1)
-    largest = flat.max(axis=1)
-    return np.column_stack([largest + np.log(np.exp(flat - largest[:, None]).sum(axis=1)), largest])
+    result = np.empty((len(scores), 2))
+    for i in range(len(scores)):
+        largest = scores[i].max()
+        result[i, 0], result[i, 1] = largest + np.log(np.exp(scores[i] - largest).sum()), largest
+    return result
 
 
 @compiled
-def _polynomials(ranks: Array, used: Array) -> Array:
-    """The Legendre polynomials of each row, of degree 1 or of degrees 1 to 4."""
-    rows, row = np.empty((used.sum(), ranks.shape[1])), 0
-    for j in range(len(ranks)):
-        for t, x in enumerate(ranks[j]):
-            rows[row, t] = x
-        if used[j, 1]:
-            for t, x in enumerate(ranks[j]):
-                square = x * x
-                rows[row + 1, t] = 1.5 * square - 0.5
-                rows[row + 2, t] = x * (2.5 * square - 1.5)
-                rows[row + 3, t] = (35 * square * square - 30 * square + 3) / 8
-        row += DEGREE if used[j, 1] else 1
-    return rows
+def _shape_scores(z: Array, kept: Array, mixture: Mixture) -> Array:
+    """A shape whose components were all dropped loses its weight, and the other weights are scaled to add up to 1."""
+    firsts, ends, variances, weights, _ = mixture
+    scores, total = np.full((len(firsts), len(z)), -np.inf), 0.0
+    for s, first in enumerate(firsts):
+        count = ends[s + 1] - ends[s]
+        if count and not kept[first : first + count].any():
+            continue
+        total, price = total + weights[s], weights[s] ** -2
+        for i in range(len(z)):
+            scores[s, i] = 0.0 if count else z[i, first]
+        for j in range(count):
+            b = variances[ends[s] + j] if kept[first + j] else 0.0
+            price *= 1 + b
+            for i in range(len(z)):
+                scores[s, i] += b / (2 + 2 * b) * z[i, first + j] ** 2
+        price = np.log(price) / 2
+        for i in range(len(z)):
+            scores[s, i] -= price
+    return np.ascontiguousarray(scores.T) - np.log(total)
 
 
 @compiled
-def _whiten(covariance: Array, least: Array, sizes: Array) -> Array:
-    """Gram-Schmidt within each block of components. A dropped component has a row of zeros."""
-    whitener, first = np.zeros(covariance.shape), 0
-    for size in sizes:
-        for i in range(first, first + size):
-            whitener[i, i], variance = 1.0, covariance[i, i]
-            for j in range(first, i):
-                shared = 0.0
-                for m in range(first, j + 1):
-                    shared += whitener[j, m] * covariance[m, i]
-                variance -= shared**2
-                for m in range(first, j + 1):
-                    whitener[i, m] -= shared * whitener[j, m]
-            for m in range(first, i + 1):
-                whitener[i, m] *= 1 / np.sqrt(variance) if variance > least[i] > 0 else 0.0
-        first += size
-    return whitener
+def _by_slot(scores: Array, slots: Array, count: int) -> Array:
+    """The log of the sum of the terms of each slot, whose shapes are neighbours."""
+    result, first = np.full((len(scores), count), -np.inf), 0
+    while first < len(slots):
+        stop = first + 1
+        while stop < len(slots) and slots[stop] == slots[first]:
+            stop += 1
+        for i in range(len(scores)):
+            top, total = scores[i, first], 0.0
+            for s in range(first + 1, stop):
+                top = max(top, scores[i, s])
+            if stop > first + 1 and top > -np.inf:
+                for s in range(first, stop):
+                    total += np.exp(scores[i, s] - top)
+                top += np.log(total)
+            result[i, slots[first]] = top
+        first = stop
+    return result

@@ -1,106 +1,91 @@
-"""What `check` looks along, and how much of its attention each index gets."""
+"""The series that the looks read, each known before the observation that it is used for."""
 
-from typing import NamedTuple
+import copy
+from collections.abc import Hashable, Sequence
+from typing import Self
 
 import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.fitting.protocol import Sensitivity, TwoMoments
-from lackoffit.fitting.sample import lag_label
 from lackoffit.models import MultiplicativeFit
-from lackoffit.processes.ordering import order_by
+from lackoffit.procedures.check.seasons import Season
+from lackoffit.procedures.check.table import FADE, RIPPLE_BASE
+from lackoffit.processes.ordering import centred_ranks
 
-# The prior weight of each kind of index. Only their ratios matter.
-WEIGHTS = {
-    "last": 4.0,
-    "lag": 3.0,
-    "residual": 2.0,
-    "earlier residual": 3.0,
-    "state": 1.0,
-    "product": 1.0,
-    "run": 1.5,
-    "turbulence": 1.0,
-    "time": 1.0,
-    "input": 2.0,
-    "far": 0.15,
-    "level": 1.0,
-}
-# A model with one lag says that the last value is all that matters, so that index gets this many times its weight.
-HEAD_START = 10.0
-FAR_LAGS = range(3, 13)
-# The weight that a recent average gives to the step before, relative to the present.
-FADE = 0.85
+# The rows that each series has, in order.
+OF_A_SERIES = "value", "residual", "run", "turbulence", "cos", "sin", "bend"
 
 
-class Look(NamedTuple):
-    """An index: its `values` in the user's terms, and their `ranks`, scaled to lie between −1 and 1."""
+class Indices:
+    """`table` has a row for each index, as the instruments take it: mostly as ranks between −1 and 1.
 
-    kind: str
-    label: str
-    weight: float
-    values: Array
-    ranks: Array
+    Its columns are the n observations, after `pad` earlier times. Where the past is too short an entry is 0, the
+    middle rank. `rows` finds an index by its name and numbers, and `values` holds it in the user's terms.
+    """
 
-    @property
-    def is_straight(self) -> bool:
-        """Whether only a straight line is tried along it."""
-        return self.kind in ("far", "level")
+    def __init__(
+        self,
+        fit: Sensitivity,
+        moments: TwoMoments,
+        slopes: Sequence[tuple[int, int]],
+        pad: int,
+        seasons: Sequence[Season],
+    ) -> None:
+        """`slopes` names columns of the gradient by (moment, parameter)."""
+        sample, n, width = fit.sample, fit.nobs, len(fit.sample.names)
+        self.n, self.pad, self._slopes = n, pad, np.array(slopes, np.int64).reshape(-1, 2)
+        self.seasons = seasons
+        self.state = fit.state() if width == 1 and fit.model.memory != 1 else None
+        inputs = {("input", j): values for j, values in enumerate(() if sample.exog is None else sample.exog.T)}
+        places = {("season", j): season.places.astype(float) for j, season in enumerate(seasons)}
+        fixed: dict[Hashable, Array] = {"one": np.ones(n), "time": (2 * np.arange(n) + 1) / n - 1}
+        fixed |= places | {key: centred_ranks(values.copy()) for key, values in inputs.items()}
+        moving: list[Hashable] = [(name, j) for j in range(width) for name in OF_A_SERIES]
+        moving += [*(("slope", *each) for each in slopes), *["state"] * bool(self.state)]
+        self.rows = {key: row for row, key in enumerate([*moving, *fixed])}
+        self.table = np.zeros((len(self.rows), pad + n))
+        for row, values in zip(self.table[len(moving) :], fixed.values(), strict=True):
+            _end_with(row, values)
+        self._write(fit, moments)
 
+        self.values: dict[Hashable, Array] = {"one": np.zeros(n), "time": np.arange(len(sample) - n, len(sample), 1.0)}
+        self.values |= inputs | places | ({"state": self.state.values} if self.state else {})
+        for j, y in enumerate(sample.y.reshape(len(sample), -1).T):
+            marks = moments.marks[:, j].copy()
+            own = y, marks, _fading_mean(marks), _fading_mean(np.abs(marks))
+            self.values |= {(name, j): values for name, values in zip(OF_A_SERIES, own, strict=False)}
 
-def looks(fit: Sensitivity, moments: TwoMoments) -> list[Look]:
-    """The indices of a fit. Where the past is too short for one, it takes the middle rank."""
-    n, sample, found = fit.nobs, fit.sample, []
+    def _write(self, fit: Sensitivity, moments: TwoMoments) -> None:
+        y, marks, gradient, scale = fit.sample.y, moments.marks, moments.gradient, moments.scale
+        columns, is_positive = y.reshape(len(y), -1).T, isinstance(fit, MultiplicativeFit)
+        for j, values in enumerate(columns):
+            _write_series(
+                self.table[len(OF_A_SERIES) * j :], values.copy(), marks[:, j].copy(), scale[:, j].copy(), is_positive
+            )
+        _write_slopes(
+            self.table[len(OF_A_SERIES) * len(columns) :], gradient[:, self._slopes[:, 0], self._slopes[:, 1]].T.copy()
+        )
+        if self.state:
+            _end_with(self.table[self.rows["state"]], centred_ranks(fit.state().values.copy()))
 
-    def add(kind: str, label: str, values: Array, ranks: Array | None = None, lag: int = 0) -> None:
-        ranks = _ranks(values) if ranks is None else ranks
-        weight = WEIGHTS[kind] * (HEAD_START if kind == "last" and fit.model.memory == 1 else 1.0)
-        found.append(Look(kind, label, weight, _back(values, lag, n, np.nan), _back(ranks, lag, n, 0.0)))
+    def of_refit(self, fit: Sensitivity, moments: TwoMoments) -> Self:
+        """The table of a replicate, which shares the times and the inputs."""
+        other = copy.copy(self)
+        other.table, other.values = self.table.copy(), {}
+        other._write(fit, moments)
+        return other
 
-    for j, name in enumerate(sample.names):
-        y, marks = sample.y.reshape(len(sample), -1)[:, j], moments.marks[:, j].copy()
-        of = f" of {name}" * (len(sample.names) > 1)
-        by_value, by_mark = _ranks(y), _ranks(marks)
-        add("last", lag_label(name, 1), y, by_value, 1)
-        add("lag", lag_label(name, 2), y, by_value, 2)
-        add("residual", f"last residual{of}", marks, by_mark, 1)
-        add("earlier residual", f"residual{of} 2 steps back", marks, by_mark, 2)
-        add("product", f"agreement of the last two values of {name}", by_value * _back(by_value, 1, len(y), 0.0), lag=1)
-        add("run", f"recent average residual{of}", _fading_mean(marks), lag=1)
-        add("turbulence", f"recent average size of the residuals{of}", _fading_mean(np.abs(marks)), lag=1)
-        # Padded once, so that all the far lags are views of one array.
-        longest = len(marks) + max(FAR_LAGS)
-        marks, by_mark = _back(marks, 0, longest, np.nan), _back(by_mark, 0, longest, 0.0)
-        for lag in FAR_LAGS if len(sample.names) == 1 else ():
-            add("far", f"residual {lag} steps back", marks, by_mark, lag)
-    if len(sample.names) == 1 and fit.model.memory != 1:
-        state = fit.state()
-        add("state", state.label, state.values)
-    for name, values in zip(sample.exog_names, () if sample.exog is None else sample.exog.T, strict=True):
-        add("input", f"input {name}", values)
-        add("input", f"input {name} one step back", values, lag=1)
-    add("time", "time", np.arange(len(sample) - n, len(sample), dtype=float), np.linspace(-1, 1, n))
-    add("level", "whole series", np.zeros(n), np.ones(n))
-    return found
+    def entries(self, key: Hashable, lag: int) -> Array:
+        """A row of the table, `lag` steps before each observation."""
+        return self.table[self.rows[key], self.pad - lag :][: self.n]
 
-
-def bend(fit: Sensitivity, moments: TwoMoments, last: Look) -> Array:
-    """The commonest curvature, on the data's own scale: a square root if they are positive, and otherwise a V."""
-    centre = np.median(last.values[1:])
-    values = np.where(np.isnan(last.values), centre, last.values)
-    shape = np.sqrt(values) if isinstance(fit, MultiplicativeFit) else np.abs(values - centre)
-    shape = shape / moments.scale[:, 0]
-    return shape / (shape.mean() or 1.0)
-
-
-def _ranks(values: Array) -> Array:
-    return 2 * order_by(values).ranks - 1
-
-
-def _back(values: Array, lag: int, n: int, fill: float) -> Array:
-    """The value `lag` steps before each of the last n times."""
-    known = values[: len(values) - lag][-n:]
-    return known if len(known) == n else np.concatenate([np.full(n - len(known), fill), known])
+    def back(self, key: Hashable, lag: int) -> Array:
+        """The same in the user's terms, with NaN where the past is too short."""
+        values = self.values[key]
+        known = values[: len(values) - lag][-self.n :]
+        return np.concatenate([np.full(self.n - len(known), np.nan), known])
 
 
 @compiled
@@ -109,3 +94,26 @@ def _fading_mean(values: Array) -> Array:
     for t in range(len(values)):
         means[t] = mean = FADE * mean + (1 - FADE) * values[t]
     return means
+
+
+@compiled
+def _end_with(row: Array, values: Array) -> None:
+    count = min(len(row), len(values))
+    row[len(row) - count :] = values[len(values) - count :]
+
+
+@compiled
+def _write_series(rows: Array, y: Array, marks: Array, scale: Array, is_positive: bool) -> None:
+    for j, values in enumerate((y, marks, _fading_mean(marks), _fading_mean(np.abs(marks)))):
+        _end_with(rows[j], centred_ranks(values))
+    centre, angles = np.median(y), (y - y.mean()) * (RIPPLE_BASE / (y.std() or 1.0))
+    _end_with(rows[4], np.cos(angles))
+    _end_with(rows[5], np.sin(angles))
+    last = np.append(centre, y[:-1])[-len(marks) :]
+    _end_with(rows[6], (np.sqrt(last) if is_positive else np.abs(last - centre)) / scale)
+
+
+@compiled
+def _write_slopes(rows: Array, slopes: Array) -> None:
+    for j in range(len(slopes)):
+        _end_with(rows[j], slopes[j] - slopes[j].mean())

@@ -1,0 +1,161 @@
+"""From marks and instruments to components: sums that are nearly standard normal if the model is right.
+
+The marks of all the moments are stacked, each in its own spread, and regressed on the gradient. An instrument loses
+its part along the gradient too, so that the estimate does not move its sum.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lackoffit._compile import compiled, vectorised
+from lackoffit._types import Array
+from lackoffit.fitting.projection import ROUNDING
+from lackoffit.procedures.check.instruments import DEGREE, LEGENDRE
+from lackoffit.procedures.check.sums import summed
+
+
+class Cleaned(NamedTuple):
+    """`marks` (moments, n) are what the regression leaves, in units of `spread`; `basis` (k, moments, n) spans it."""
+
+    marks: Array
+    basis: Array
+    spread: Array
+
+
+class Components(NamedTuple):
+    """One entry or row for each instrument."""
+
+    z: Array
+    #: The share of its sum of squares that the gradient and the earlier polynomials leave; 0 if it was dropped.
+    kept: Array
+    #: Its coefficients on the basis.
+    absorbed: Array
+    #: What makes it orthonormal to the polynomials before it: its own coefficient, then theirs, the nearest first.
+    whitener: Array
+    #: The standard deviation of z in the limit.
+    spread: Array
+
+
+@vectorised
+def cleaned(marks: Array, gradient: Array) -> Cleaned:
+    """Regress marks (moments, n) on a gradient (k, moments, n), by Gram-Schmidt. Both arrays are overwritten."""
+    parts, n = marks.shape
+    spread = np.ones(parts)
+    for p in range(parts):
+        spread[p] = np.sqrt(marks[p] @ marks[p] / n) or 1.0
+        marks[p] /= spread[p]
+        for j in range(len(gradient)):
+            gradient[j, p] /= spread[p]
+    left, columns, rank = marks.reshape(parts * n), gradient.reshape(len(gradient), parts * n), 0
+    for j in range(len(columns)):
+        column = columns[j]
+        length = np.sqrt(column @ column)
+        for _ in range(2):  # the second pass removes the rounding of the first
+            for i in range(rank):
+                _take_out(column, columns[i])
+        rest = np.sqrt(column @ column)
+        if rest > ROUNDING * length:
+            columns[rank] = column / rest
+            _take_out(left, columns[rank])
+            rank += 1
+    return Cleaned(marks, gradient[:rank], spread)
+
+
+@vectorised
+def _take_out(values: Array, unit: Array) -> None:
+    share = values @ unit
+    for t in range(len(values)):
+        values[t] -= share * unit[t]
+
+
+@compiled
+def pulls(data: Cleaned) -> Array:
+    """Each observation's share in the regression's coefficients, of shape (k, n)."""
+    result = np.zeros((len(data.basis), data.marks.shape[1]))
+    for j in range(len(result)):
+        for p in range(len(data.marks)):
+            result[j] += data.basis[j, p] * data.marks[p]
+    return result
+
+
+@compiled
+def components(table: Array, blocks: Array, edges: Array, least: Array, is_mean: Array, data: Cleaned) -> Components:
+    """Moment p has the blocks from `edges[p]` to `edges[p + 1]`. An instrument must keep its share `least`."""
+    m, k, pull = len(least), len(data.basis), pulls(data)
+    found = Components(np.zeros(m), np.zeros(m), np.zeros((m, k)), np.zeros((m, DEGREE)), np.zeros(m))
+    outer, first = pull @ pull.T if k else np.zeros((0, 0)), 0
+    for p in range(len(is_mean)):
+        own = blocks[edges[p] : edges[p + 1]]
+        if len(own):
+            depth = _depths(own)
+            rows, marks = slice(first, first + len(depth)), data.marks[p]
+            sums, plain, weighted = summed(table, own, marks, data.basis[:, p], pull)
+            found.absorbed[rows] = sums[:, 1 : k + 1]
+            _whiten(sums, plain, weighted, outer, depth, least[rows], found.kept[rows], found.whitener[rows])
+            usual = marks @ marks / len(marks)
+            found.z[rows], found.spread[rows] = _studentise(
+                sums, weighted, depth, usual, is_mean[p], found.whitener[rows]
+            )
+            first += len(depth)
+    return found
+
+
+@compiled
+def _depths(blocks: Array) -> Array:
+    """For each instrument, how many of those just before it are polynomials of the same index."""
+    depth, row = np.zeros(blocks[:, 5].sum(), np.int64), 0
+    for b in range(len(blocks)):
+        if blocks[b, 0] == LEGENDRE:
+            depth[row : row + DEGREE] = np.arange(DEGREE)
+        row += blocks[b, 5]
+    return depth
+
+
+@compiled
+def _whiten(
+    sums: Array, plain: Array, weighted: Array, outer: Array, depth: Array, least: Array, kept: Array, whitener: Array
+) -> None:
+    """Take the gradient's share out of both kinds of products. Then make the polynomials of an index orthonormal."""
+    k = len(outer)
+    for i in range(len(depth)):
+        whole = plain[i, 0]
+        for back in range(depth[i] + 1):
+            one, other = sums[i], sums[i - back]
+            for a in range(k):
+                plain[i, back] -= one[1 + a] * other[1 + a]
+                weighted[i, back] -= one[1 + a] * other[1 + k + a] + other[1 + a] * one[1 + k + a]
+                for b in range(k):
+                    weighted[i, back] += one[1 + a] * outer[a, b] * other[1 + b]
+        whitener[i, 0], rest = 1.0, plain[i, 0]
+        for back in range(1, depth[i] + 1):
+            shared = 0.0
+            for further in range(back, depth[i] + 1):
+                shared += whitener[i - back, further - back] * plain[i, further]
+            rest -= shared**2
+            for further in range(back, depth[i] + 1):
+                whitener[i, further] -= shared * whitener[i - back, further - back]
+        kept[i] = rest / whole if rest > least[i] * whole > 0 else 0.0
+        for back in range(DEGREE):
+            whitener[i, back] *= 1 / np.sqrt(rest) if kept[i] else 0.0
+
+
+@compiled
+def _studentise(
+    sums: Array, weighted: Array, depth: Array, usual: float, is_mean: bool, whitener: Array
+) -> tuple[Array, Array]:
+    """Divide by a blend of the marks' usual variance and the one seen where the instrument acts.
+
+    The second alone would be near zero, and the component huge, whenever a few tied or skewed marks happen to agree.
+    """
+    z, spread = np.zeros(len(depth)), np.zeros(len(depth))
+    for i in range(len(depth)):
+        total = seen = 0.0
+        for a in range(depth[i] + 1):
+            total += whitener[i, a] * sums[i - a, 0]
+            for b in range(depth[i] + 1):
+                seen += whitener[i, a] * whitener[i, b] * weighted[i - min(a, b), abs(a - b)]
+        variance = max((seen + 2 * usual) / 3, seen if is_mean else 0.0)
+        if variance > 1e-20:
+            z[i], spread[i] = total / np.sqrt(variance), np.sqrt(max(seen, 0.0) / variance)
+    return z, spread
