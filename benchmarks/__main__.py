@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.timing import best_times
 
-GROUPS = ["transform", "acd", "minimum_distance", "kernel", "joint", "quadratic", "command"]
+GROUPS = ["transform", "acd", "minimum_distance", "kernel", "joint", "quadratic", "outside", "check", "command"]
 
 
 def in_words(ratio: float) -> str:

@@ -54,6 +54,8 @@ def _for_mean(fit: Sensitivity, fault: Fault) -> str:
         return f"Let the coefficients switch there: try TAR with delay={look.lag}."
     if fault.kind == "curve":
         return "The mean is not linear. Try TAR, STAR or ExpAR, or your own form with NARX or LocationScale."
+    if fault.correlation and look.lag in getattr(model, "ar_lags", ()):
+        return f"One coefficient does not carry the effect of that lag. Add lag {2 * look.lag}, or seasonal dummies."
     if fault.correlation:
         return (
             f"Add lag {look.lag} to the mean's list of lags. If it is the length of a season, try seasonal dummies too."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lackoffit._types import Array
-from lackoffit.processes.ordering import centred_ranks, order_by
+from lackoffit.processes.ordering import order_by
 
 # A switch leaves at least this share of the observations on each side.
 EDGE = 0.05
@@ -45,14 +45,19 @@ class Switch(NamedTuple):
 def bins_of(values: Array, marks: Array, factor: Array | None = None, most: int = 10, by_value: bool = False) -> Bins:
     """At most that many bins of equal size, or one for each value. A missing index leaves its mark out."""
     known = ~np.isnan(values)
-    values, marks, factor = values[known], marks[known], np.ones(known.sum()) if factor is None else factor[known]
+    order = order_by(values[known])
+    values, marks = order.sort(values[known]), order.sort(marks[known])
+    factor = np.ones(len(values)) if factor is None else order.sort(factor[known])
     count = int(np.clip(len(values) // 25, 4, most))
-    member = values if by_value else np.floor((centred_ranks(values) + 1) / 2 * count)
-    order = order_by(member)
-    groups = [group for group in np.split(order.order, order.counts[:-1]) if factor[group].any()]
-    low, middle, high = np.array([np.quantile(values[group], [0, 0.5, 1]) for group in groups]).T
-    counts, sums = np.array([[factor[group] @ factor[group], factor[group] @ marks[group]] for group in groups]).T
-    return Bins(counts, sums, low, middle, high, float(marks.std()) or 1.0)
+    member = values if by_value else np.floor(order.sort(order.ranks) * count)
+    first = np.flatnonzero(np.diff(member, prepend=-np.inf))
+    last = np.append(first[1:], len(values)) - 1
+    counts, sums = np.add.reduceat(factor**2, first), np.add.reduceat(factor * marks, first)
+    middle = (values[(first + last) // 2] + values[(first + last + 1) // 2]) / 2
+    used = counts > 0
+    return Bins(
+        counts[used], sums[used], values[first[used]], middle[used], values[last[used]], float(marks.std()) or 1.0
+    )
 
 
 def clearest(bins: Bins, longest: int | None = None) -> tuple[Stretch, Stretch]:

@@ -36,12 +36,14 @@ def diagnose(evidence: Evidence, largest: Simulated, rejected: bool) -> Diagnosi
         if fault is None:
             break
         faults.append(fault)
-        findings.append(finding(evidence.fit, fault, _of(evidence, fault), largest.sf(score)))
+        findings.append(finding(evidence.fit, fault, evidence.moment_of(fault.part)[1], largest.sf(score)))
     shown, others = list(faults), _strongest(rest, None)
     while len(shown) < FEWEST_PICTURES and (fault := next(others, (None,))[0]):
         shown += [fault] * all((fault.part, fault.along) != (each.part, each.along) for each in shown)
     return Diagnosis(
-        tuple(faults), tuple(findings), tuple(picture(evidence.fit, each, _of(evidence, each)) for each in shown)
+        tuple(faults),
+        tuple(findings),
+        tuple(picture(evidence.fit, each, evidence.moment_of(each.part)[1]) for each in shown),
     )
 
 
@@ -71,10 +73,3 @@ def _alike(one: Fault, other: Fault) -> bool:
     if "input" in (one.kind, other.kind):
         return one.look.key == other.look.key
     return not lengths[1] and (one.kind == other.kind or one.along == other.along)
-
-
-def _of(evidence: Evidence, fault: Fault) -> str:
-    names = evidence.fit.sample.names
-    return f" of {' and '.join(names[j] for j in dict.fromkeys(evidence.moments.series[fault.part]))}" * (
-        len(names) > 1
-    )

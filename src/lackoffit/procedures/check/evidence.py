@@ -53,6 +53,12 @@ class Evidence:
         """The looks, in the order of the table."""
         return self.plan.looks
 
+    def moment_of(self, part: int) -> tuple[str, str]:
+        """What a column of the marks tests, and words that name its series if there are several."""
+        series, names = self.moments.series[part], self.fit.sample.names
+        moment = "mean" if len(series) == 1 else "variance" if len(set(series)) == 1 else "covariance"
+        return moment, f" of {' and '.join(names[j] for j in dict.fromkeys(series))}" * (len(names) > 1)
+
     @cached_property
     def cleaned(self) -> Cleaned:
         """The marks less their regression on the gradient. An estimate on its bound does not move, and is left out."""

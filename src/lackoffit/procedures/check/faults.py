@@ -52,8 +52,7 @@ class Fault:
 
 def fault_at(evidence: Evidence, part: int, number: int) -> Fault:
     """The fault along this look, in this column of the marks."""
-    look, series, plan = evidence.looks[number], evidence.moments.series[part], evidence.plan
-    moment = "mean" if len(series) == 1 else "variance" if len(set(series)) == 1 else "covariance"
+    look, moment, plan = evidence.looks[number], evidence.moment_of(part)[0], evidence.plan
     marks, slot = evidence.cleaned.marks[part] * evidence.cleaned.spread[part], part * len(evidence.looks) + number
     relative = moment == "variance" or isinstance(evidence.fit, MultiplicativeFit)
     fault = Fault(look.kind, moment, part, look, look.label, relative, bins_of(look.values, marks), np.empty(0))

@@ -1,5 +1,6 @@
 """Spell the table of looks out for one fit: its looks, their instruments, and the shapes that are tried along each."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -122,11 +123,10 @@ class Plan:
         found = list(self._described(row, fit))
         is_positive = isinstance(fit, MultiplicativeFit)
         head_start = (table.POSITIVE_HEAD_START if is_positive else table.HEAD_START) if fit.model.memory == 1 else {}
-        for each in found:
-            alike = sum(
-                other.get("series") == each.get("series") and other.get("part") == each.get("part") for other in found
-            )
-            yield Look(row, indices=self.indices, share=head_start.get(row.kind, 1.0) / alike, **each)
+        groups = [(each.get("series"), each.get("part")) for each in found]
+        sizes = Counter(groups)
+        for each, group in zip(found, groups, strict=True):
+            yield Look(row, indices=self.indices, share=head_start.get(row.kind, 1.0) / sizes[group], **each)
 
     def _described(self, row: Row, fit: Sensitivity) -> Iterator[dict[str, Any]]:
         kind, names = row.kind, fit.sample.names

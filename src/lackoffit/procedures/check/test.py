@@ -136,18 +136,20 @@ def _tested(evidence: Evidence, method: str, resampler: Resampler) -> Examinatio
 
 
 def _table(evidence: Evidence, statistic: float) -> pd.DataFrame:
-    mixture, scores, names = evidence.plan.mixture, evidence.shape_scores()[0], evidence.fit.sample.names
-    weights, shares = (
-        np.bincount(mixture.slots, each) for each in (mixture.weights * np.isfinite(scores), np.exp(scores - statistic))
-    )
-    rows = []
-    for slot in np.flatnonzero(weights).tolist():
-        series, look = evidence.moments.series[slot // len(evidence.looks)], evidence.looks[slot % len(evidence.looks)]
-        moment = "mean" if len(series) == 1 else "variance" if len(set(series)) == 1 else "covariance"
-        of = f" of {' and '.join(names[j] for j in dict.fromkeys(series))}" * (len(names) > 1)
-        index = f"{look.label}, for {look.parameter}" if look.parameter else look.label
-        rows.append((moment + of, look.kind, index, look.row.shapes, weights[slot] / weights.sum(), shares[slot]))
-    return pd.DataFrame(rows, columns=["moment", "kind", "index", "shapes", "weight", "evidence"])
+    mixture, scores = evidence.plan.mixture, evidence.shape_scores()[0]
+    weights = np.bincount(mixture.slots, mixture.weights * np.isfinite(scores))
+    shares, slots = np.bincount(mixture.slots, np.exp(scores - statistic)), np.flatnonzero(weights)
+    moments = ["".join(evidence.moment_of(part)) for part in range(len(evidence.moments.series))]
+    looks = [evidence.looks[number] for number in (slots % len(evidence.looks)).tolist()]
+    columns = {
+        "moment": [moments[part] for part in (slots // len(evidence.looks)).tolist()],
+        "kind": [look.kind for look in looks],
+        "index": [f"{look.label}, for {look.parameter}" if look.parameter else look.label for look in looks],
+        "shapes": [look.row.shapes for look in looks],
+        "weight": weights[slots] / weights.sum(),
+        "evidence": shares[slots],
+    }
+    return pd.DataFrame(columns)
 
 
 def _without_outliers(

@@ -39,9 +39,8 @@ def finding(fit: Sensitivity, fault: Fault, of: str, pvalue: float) -> Finding:
         size, clarity = max(above, below) * fault.factor_size, abs(above - below) * fault.factor_size
         text = _of_switch(fit, fault, fault.switch, of)
     else:
-        # A fit balances its errors, so a fault has two sides. Too little is told, unless the other is much clearer.
         up, down = clearest(bins, 1 if fault.kind == "season" else None)
-        side = up if up.ratio > max(2, -0.6 * down.ratio) or up.ratio > -down.ratio else down
+        side = _side_to_tell(fault, up, down)
         low, high, size = bins.low[side.first], bins.high[side.stop - 1], side.mean
         clarity, text = max(up.mean, -down.mean), _of_stretch(fit, fault, side, down if side is up else up, of)
     if clarity < SMALL * (bins.spread if fault.relative and fault.moment == "mean" else 1.0):
@@ -50,6 +49,14 @@ def finding(fit: Sensitivity, fault: Fault, of: str, pvalue: float) -> Finding:
     return Finding(
         fault.moment, fault.along, float(low), float(high), direction, float(size), pvalue, text, advice(fit, fault)
     )
+
+
+def _side_to_tell(fault: Fault, up: Stretch, down: Stretch) -> Stretch:
+    """A fit balances its errors, so a fault has two sides. An end of the index is easier to picture than its middle,
+    and too little is worse than too much, so those are told unless the other side is much clearer."""
+    is_end = [side.first == 0 or side.stop == len(fault.bins.counts) or fault.kind == "season" for side in (up, down)]
+    first, second = (down, up) if is_end == [False, True] else (up, down)
+    return first if abs(first.ratio) > min(max(2, 0.6 * abs(second.ratio)), abs(second.ratio)) else second
 
 
 def _number(value: float) -> str:

@@ -107,6 +107,9 @@ def _threshold(form: Form, delay: int, value: float) -> Change:
 def _seasonal_lags(form: Form, length: int) -> Iterator[Change]:
     yield f"add lag {length}", form.with_lags(length)
     yield f"add lags {length} and {length + 1}", form.with_lags(length, length + 1)
+    if length in form.lags:
+        yield f"add lag {2 * length}", form.with_lags(2 * length)
+        yield f"add lags {2 * length} and {2 * length + 1}", form.with_lags(2 * length, 2 * length + 1)
     if form.seasonal[3] in (0, length):
         ar, differences, ma, _ = form.seasonal
         for order in (ar + 1, differences, ma), (ar, differences, ma + 1), (ar, 1, max(ma, 1)):
@@ -153,6 +156,7 @@ def _inputs(fault: Fault, fit: Sensitivity, data: Series) -> Iterator[tuple[str,
             chosen = [dummies[j] for j in sorted(order[:count])]
             yield f"a dummy for {' and '.join(each.name for each in chosen)}", chosen, 0
         yield f"a dummy for each of {len(dummies)} places in the season", dummies[1:], 0
+        yield f"a trend, and a dummy for each of {len(dummies)} places in the season", [*dummies[1:], terms.trend()], 0
 
 
 def _of_variance(form: Form, fault: Fault, fit: Sensitivity, data: Series) -> Iterator[Change]:

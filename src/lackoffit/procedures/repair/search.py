@@ -153,7 +153,9 @@ def _search(
             break
         else:
             return steps, results, f"No change that was tried lowers the BIC. {_what_is_left(result)}"
-    return steps, results, result.verdict + " It was left as it is." * (len(steps) == 1)
+    if len(steps) == 1:
+        return steps, results, f"{result.verdict} It was left as it is."
+    return steps, results, result.verdict.replace(str(result.fit.model), "The last model", 1)
 
 
 def _improvements(dialect: Dialect, data: Series, steps: Sequence[Step], found: Examination) -> Iterator[Step]:
