@@ -5,7 +5,18 @@ import sys
 
 from benchmarks.timing import best_times
 
-GROUPS = ["transform", "acd", "minimum_distance", "kernel", "joint", "quadratic", "outside", "check", "command"]
+GROUPS = [
+    "transform",
+    "acd",
+    "minimum_distance",
+    "kernel",
+    "joint",
+    "quadratic",
+    "outside",
+    "check",
+    "reading",
+    "command",
+]
 
 
 def in_words(ratio: float) -> str:

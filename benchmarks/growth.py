@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import lackoffit as lof
+from benchmarks.reading import plain_file
 from benchmarks.timing import seconds
 
 Job = Callable[[], Any]
@@ -42,6 +43,7 @@ JOBS = [
         lambda n: partial(lof.laws.quadratic_form([j**-2.0 for j in range(1, n + 1)]).sf, 5),
     ),
     ("`check` of GARCH(1, 1)", 100_000, testing(lof.check, *GARCH, **SEEDED)),
+    ("`read_series`", 100_000, lambda n: partial(lof.read_series, plain_file(n))),
 ]
 
 

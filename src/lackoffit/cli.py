@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from lackoffit import __version__
-from lackoffit.commands import check, reproduce
+from lackoffit.commands import check, read, reproduce
 from lackoffit.errors import InputError
 
-COMMANDS = {"check": check, "reproduce": reproduce}
+COMMANDS = {"check": check, "read": read, "reproduce": reproduce}
 
 
 class _Parser(argparse.ArgumentParser):

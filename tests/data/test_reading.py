@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import lackoffit as lof
 from helpers import ROOT, outside_data
-from lackoffit.data import cells
+from lackoffit.data.reading import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::lackoffit.ReadingWarning")
 DATES = pd.date_range("2023-12-20", periods=30)
@@ -169,7 +169,7 @@ def test_a_wrong_column_or_path_and_the_size_limit(read, tmp_path, monkeypatch):
         read(lines(), "Open")
     with pytest.raises(lof.InputError, match="Check the path"):
         lof.read_series(tmp_path / "absent.csv")
-    monkeypatch.setattr(cells, "MOST_BYTES", 100)
+    monkeypatch.setattr(limits, "MOST_BYTES", 100)
     with pytest.raises(lof.InputError, match="limit of 100 bytes"):
         read(lines())
 
@@ -237,17 +237,9 @@ def test_headers_and_footers_of_numbers_are_not_data(read, content):
     assert_allclose(read(content), VALUES)
 
 
-@pytest.mark.parametrize(
-    ("content", "note"),
-    [
-        (lines("{d:%Y-%j},{v}"), "'Date' was not read as times"),
-        ([*lines(), "2024-01-19 (p),1.5"], "Line 32, .* was not read"),
-    ],
-    ids=["times", "row"],
-)
-def test_what_was_not_read_is_reported(read, content, note):
-    with pytest.warns(lof.ReadingWarning, match=note):
-        assert_allclose(read(content), VALUES)
+def test_days_of_the_year_and_a_marked_date_are_read(read):
+    assert list(read(lines("{d:%Y-%j},{v}")).index) == list(DATES)
+    assert_allclose(read([*lines(), "2024-01-19 (p),1.5"]), [*VALUES, 1.5])
 
 
 @pytest.mark.parametrize("missing", [-1, "-1", [-1.0, "x"]])

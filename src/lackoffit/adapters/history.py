@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from lackoffit._types import Array
-from lackoffit.fitting.sample import Sample, check_order
+from lackoffit.fitting.sample import Sample
+from lackoffit.fitting.times import check_order
 
 # A series wanders if its first autocorrelation ρ is above the first number, and n(1 − ρ) is below the second.
 # For a random walk that product passes 25 less than once in a hundred times.

@@ -13,7 +13,7 @@ from typing import Any
 import lackoffit as lof
 from lackoffit._arguments import whole_number
 from lackoffit._files import write_whole
-from lackoffit.commands.series import load, load_forecasts
+from lackoffit.commands.series import FILE, describe_reading, load, load_forecasts, printable
 from lackoffit.errors import InputError
 
 TESTS: dict[str, Callable[..., lof.Result]] = {
@@ -31,7 +31,7 @@ TESTS: dict[str, Callable[..., lof.Result]] = {
 def describe(parser: argparse.ArgumentParser) -> None:
     """Declare the arguments."""
     add = parser.add_argument
-    add("file", type=Path, nargs="?", help="a text, Excel, Stata or Parquet file")
+    add("file", type=Path, nargs="?", help=FILE)
     add("--model", action="extend", nargs="+", help='one or more models, such as "garch(1,1)"')
     add("--forecast", metavar="COLUMN", help="in place of --model: the column of one-step forecasts to test")
     add("--variance", metavar="COLUMN", help="for --forecast: the column of their error variances")
@@ -60,16 +60,7 @@ def describe(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON in place of text")
     add("--html", type=Path, metavar="FILE", help="also write a self-contained report with figures")
 
-    group = parser.add_argument_group("reading, where the file leaves something open")
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--day-first", dest="dayfirst", action="store_const", const=True, help="01/02/2024 is in February")
-    add("--month-first", dest="dayfirst", action="store_const", const=False, help="01/02/2024 is in January")
-    add = group.add_argument
-    add("--sheet", help="the sheet of a workbook")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--separator", help="one character, tab or space")
-    add("--encoding", help="such as cp1251")
-    add("--missing", action="append", default=[], metavar="MARK", help="one more mark for a missing value")
+    describe_reading(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -129,7 +120,7 @@ def run(options: argparse.Namespace) -> None:
     lines += [f"\n{result.fit}\n\n{result}" for result in results]
     lines += ["", *(result.verdict for result in results)]
     lines += [f"\n{repair}" for repair in repairs]
-    print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", "\n".join(lines)))  # a file's text must not drive the terminal
+    print(printable("\n".join(lines)))
 
 
 def _in_our_words(message: str) -> str:

@@ -13,12 +13,37 @@ from lackoffit.data.reading import read_series, read_stamps
 from lackoffit.data.trades import durations
 from lackoffit.errors import InputError, ReadingWarning
 
+FILE = "a text, JSON, Excel, Stata or Parquet file, which may be zipped"
+
+
+def describe_reading(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of the reader."""
+    group = parser.add_argument_group("reading, where the file leaves something open")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--day-first", dest="dayfirst", action="store_const", const=True, help="01/02/2024 is in February")
+    add("--month-first", dest="dayfirst", action="store_const", const=False, help="01/02/2024 is in January")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--time", metavar="COLUMN", help="the column of times")
+    add("--no-time", dest="time", action="store_const", const=False, help="take the rows in their order")
+    add = group.add_argument
+    add("--series", action="append", metavar="NAME", help="which of several series in one table; may be repeated")
+    add("--sheet", help="the sheet of a workbook, or the file in an archive")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--separator", help="one character, tab or space")
+    add("--encoding", help="such as cp1251")
+    add("--missing", action="append", default=[], metavar="MARK", help="one more mark for a missing value")
+
+
+def printable(text: str) -> str:
+    """A file's text must not drive the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
 
 def load(options: argparse.Namespace) -> tuple[pd.Series, list[str], int]:
     """The series, the notes on it, and how many values of its column were missing."""
     if (options.hours or options.overnight) and not options.durations:
         raise InputError("--hours and --overnight have no effect without --durations.")
-    whole = read_stamps(options.file, **_reading(options)) if options.durations else _column(options, options.column)
+    whole = read_stamps(options.file, **reading(options)) if options.durations else _column(options, options.column)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ReadingWarning)
         series = _prepared(_between(whole, options.start, options.end), options)
@@ -52,12 +77,14 @@ def _on_rows_of(series: pd.Series, column: pd.Series) -> pd.Series:
     return column
 
 
-def _reading(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("sheet", "dayfirst", "decimal", "separator", "encoding")}
+def reading(options: argparse.Namespace) -> dict[str, Any]:
+    """Those options, as keywords."""
+    names = "sheet", "series", "time", "dayfirst", "decimal", "separator", "encoding", "missing"
+    return {name: getattr(options, name) for name in names}
 
 
 def _column(options: argparse.Namespace, name: str | None) -> pd.Series:
-    return read_series(options.file, name, missing=options.missing, **_reading(options))
+    return read_series(options.file, name, **reading(options))
 
 
 def _between(series: pd.Series, start: str | None, end: str | None) -> pd.Series:

@@ -32,7 +32,9 @@ def as_columns(data: Any, what: str) -> Columns:
     names, labels = None, None
     if isinstance(data, pd.Series | pd.DataFrame):
         labels = data.index
-    if hasattr(data, "columns"):
+    if hasattr(data, "column_names"):  # an Arrow table
+        names = tuple(data.column_names)
+    elif hasattr(data, "columns"):
         names = tuple(map(str, data.columns))
     elif getattr(data, "name", None) not in (None, ""):
         names = (str(data.name),)
@@ -57,11 +59,22 @@ def _as_array(data: Any, what: str) -> Array:
             "Pass a list, an array, or a pandas or polars column."
         )
     try:
-        raw = np.asarray(data.to_numpy() if hasattr(data, "to_numpy") else data)
+        raw = np.asarray(_unwrapped(data))
     except ValueError:
         raise InputError(f"The rows of {what} differ in length. Give each the same length.") from None
     # One string in a list turns every entry into text; keep the entries, to name the right one.
     return np.asarray(data, dtype=object) if raw.dtype.kind in "US" else raw
+
+
+def _unwrapped(data: Any) -> Any:
+    """polars and Arrow would give all the columns of a table one type, and so turn dates and spans into counts."""
+    package = type(data).__module__.partition(".")[0]
+    if package not in ("polars", "pyarrow"):
+        return data.to_numpy() if hasattr(data, "to_numpy") else data
+    if hasattr(data, "columns"):
+        columns = data.get_columns() if package == "polars" else data.columns
+        return pd.DataFrame(dict(enumerate(map(_unwrapped, columns)))).to_numpy()
+    return data.to_numpy() if package == "polars" else data.to_numpy(zero_copy_only=False)
 
 
 def _as_floats(columns: Columns, what: str) -> Array:
@@ -74,6 +87,8 @@ def _as_floats(columns: Columns, what: str) -> Array:
     for (row, column), entry in np.ndenumerate(raw):
         if entry is None or entry is pd.NA or entry is pd.NaT:
             values[row, column] = np.nan
+        elif isinstance(entry, np.timedelta64):  # NumPy counts it as a whole number
+            values[row, column] = entry / np.timedelta64(1, "s")
         elif isinstance(entry, datetime.timedelta):
             values[row, column] = entry.total_seconds()
         elif isinstance(entry, numbers.Real | decimal.Decimal):

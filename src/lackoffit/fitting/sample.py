@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lackoffit._types import Array
-from lackoffit.errors import InputError, LackOfFitWarning, warn
+from lackoffit.errors import InputError
 from lackoffit.fitting.conversion import Columns, as_columns
+from lackoffit.fitting.times import check_order
 
 Support = Literal["real", "non-negative", "positive"]
 
@@ -104,19 +105,6 @@ def _read_exog(exog: Any, series: Columns) -> Columns:
             "to pair the rows by position."
         )
     return inputs
-
-
-def check_order(labels: pd.Index | None) -> None:
-    """Refuse dates that run backwards, and warn of any others that are out of order."""
-    if not isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex) or labels.is_monotonic_increasing:
-        return
-    if labels.is_monotonic_decreasing:
-        raise InputError("The series runs from the newest date to the oldest. Reverse it with .iloc[::-1].")
-    warn(
-        "The dates of the series are not in order, and its rows are used as they stand. "
-        "If that is not their time order, call .sort_index() first.",
-        LackOfFitWarning,
-    )
 
 
 def _observed_span(columns: Columns, what: str) -> slice:

@@ -62,7 +62,7 @@ def _level_at_warp_speed() -> Iterator[Study]:
         generators = {
             f"{model}, {name}": from_model(model, theta, law, model.presample) for name, law in errors.items()
         }
-        yield Study("check-level", generators, model.fit, {"check": check}, (300, 1000), 2000, warp=4)
+        yield Study("check-level", generators, model.fit, {"check": check}, (300, 1000), 2000, warp=2)
 
 
 def _level_in_full() -> Iterator[Study]:

@@ -21,9 +21,10 @@ from lackoffit.studies.replication import Study
 
 
 def studies() -> Iterator[Study]:
-    """Each by the full procedure, with 99 resamples."""
-    study = partial(Study, tests={"check": partial(check, n_resamples=99)}, replications=1000)
-    level, power = partial(study, "outside-level"), partial(study, "outside-power")
+    """Each by the full procedure, with 99 resamples for the level and 39 otherwise."""
+    study = partial(Study, tests={"check": partial(check, n_resamples=39)}, replications=1000)
+    level = partial(study, "outside-level", tests={"check": partial(check, n_resamples=99)})
+    power = partial(study, "outside-power")
     t6 = laws.standardized(scipy.stats.t(6))
     garch = partial(_fitted, "arch:arch_model", dist="t")
     airline = partial(_fitted, "statsmodels.tsa.api:ARIMA", order=(0, 1, 1), seasonal_order=(0, 1, 1, 12))

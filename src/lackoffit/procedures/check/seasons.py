@@ -9,6 +9,7 @@ from lackoffit._arguments import number_between
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.fitting.sample import Sample
+from lackoffit.fitting.times import as_times
 
 COMMON = 4, 5, 7, 12, 24
 # A longer season is cut into this many equal stretches.
@@ -88,6 +89,7 @@ def _is_among(period: float, rows: Array, dated: list[Season]) -> bool:
 
 
 def _of_dates(labels: pd.Index | None, n: int) -> list[Season]:
+    labels = None if labels is None else as_times(labels)
     if not isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex) or not labels.is_monotonic_increasing:
         return []
     dates = (labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels)[-n:].tz_localize(None)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lackoffit.fitting.times import as_times
 from lackoffit.models import ACD, AR, ARMA, EGARCH, GARCH, GJR, STAR, TAR, ExpAR, Fit, LogACD, Model
 from lackoffit.procedures.repair import terms
 from lackoffit.procedures.repair.changes import Form
@@ -33,6 +34,7 @@ class Dialect(ABC):
         """Keep the data, and return a term for each of the user's inputs."""
         y = y.squeeze(axis=1) if isinstance(y, pd.DataFrame) else y
         y = y if isinstance(y, pd.Series | pd.DataFrame) else pd.Series(np.ravel(y))
+        y = y.set_axis(as_times(y.index))
         if exog is not None:
             exog = pd.DataFrame(exog).set_axis(y.index).rename(columns=lambda n: n if isinstance(n, str) else f"x{n}")
         self.data = Series(y, exog, np.arange(len(y)))
