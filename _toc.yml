@@ -42,6 +42,7 @@ parts:
       - file: book/reference/which-test
       - file: book/reference/api
       - file: book/reference/command-line
+      - file: book/reference/files
       - file: book/reference/speed
       - file: book/reference/differences
       - file: book/reference/contributing

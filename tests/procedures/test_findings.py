@@ -126,3 +126,18 @@ def test_a_fault_that_wild_values_hide_shows_without_them(make, count):
 
 def test_ordinary_heavy_tails_have_no_outlier():
     assert "outliers" not in checked(lof.GARCH().fit(lof.datasets.sp500_returns())).details
+
+
+def test_a_wrong_mean_is_not_told_as_the_variance_that_it_inflates():
+    months, rng = pd.period_range("1990", periods=300, freq="M"), np.random.default_rng(0)
+    results = [
+        checked(lof.AR(0).fit(pd.Series(rng.normal(size=300) + 3 * (months.month == 2), months))) for _ in range(10)
+    ]
+    assert all(result.findings[0].text.startswith("Values in February run") for result in results)
+
+
+def test_a_range_far_from_zero_keeps_its_digits():
+    y = lof.AR(2).simulate([0, 0.3, 0.4], 500, rng=0) + 1e7
+    assert number_in("2 steps back is #", checked(lof.AR(1).fit(y)).findings[0].text) == pytest.approx(
+        1e7 + 0.6, abs=0.59
+    )

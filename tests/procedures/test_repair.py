@@ -134,3 +134,9 @@ def test_bic_is_on_common_observations():
 def test_bad_options(options, message):
     with pytest.raises(lof.InputError, match=message):
         lof.repair(lof.AR(1).fit(AIR.diff()), **options)
+
+
+@pytest.mark.parametrize("name", ["one weekday", "late shift"])
+def test_the_code_fits_an_array_that_begins_with_missing_values(name):
+    y = np.append([np.nan] * 2, drawn(name))
+    assert_the_code_fits_it(repaired(lof.AR(1).fit(y)), y)

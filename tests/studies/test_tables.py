@@ -3,7 +3,7 @@ import json
 import pytest
 
 from lackoffit.cli import main
-from lackoffit.studies import tables
+from lackoffit.studies import departures, tables
 
 
 @pytest.mark.parametrize("name", tables.names())
@@ -42,3 +42,9 @@ def test_check_holds_its_level_and_has_power_on_fits_as_they_stand():
     assert len(level) == 6
     assert level.between(0.035, 0.065).all()
     assert (power[["leverage", "airline without AR(2)", "half the slope"]] >= [0.65, 0.85, 0.8]).all()
+
+
+def test_check_reaches_its_floors_on_ordinary_faults():
+    power = tables.load("check-departures").query("test == 'check'").set_index("generator")["rate"]
+    floors = [0.55, 0.6, 0.75, 0.65, 0.85, 0.85, 0.95, 0.4, 0.5, 0.25]
+    assert (power[[*departures.FROM_AR, *departures.FROM_GARCH]] >= floors).all()

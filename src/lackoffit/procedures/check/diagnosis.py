@@ -35,6 +35,7 @@ def diagnose(evidence: Evidence, largest: Simulated, rejected: bool) -> Diagnosi
         fault, score = next((each for each in strong if not _is_told(each[0], faults)), (None, 0.0))
         if fault is None:
             break
+        fault = _cause_of(rest, fault, faults)
         faults.append(fault)
         findings.append(finding(evidence.fit, fault, evidence.moment_of(fault.part)[1], largest.sf(score)))
     shown, others = list(faults), _strongest(rest, None)
@@ -54,6 +55,16 @@ def _strongest(evidence: Evidence, significant_in: Simulated | None) -> Iterator
         if not np.isfinite(score) or (significant_in and significant_in.sf(score) > 0.05):
             return
         yield fault_at(evidence, *divmod(flat, scores.shape[1])), score
+
+
+def _cause_of(evidence: Evidence, fault: Fault, told: Sequence[Fault]) -> Fault:
+    """A wrong mean inflates the squared marks. If it explains most of a fault in the variance, it is told instead."""
+    means = evidence.scores()[0, : len(evidence.fit.sample.names)]
+    if fault.moment == "mean" or (best := float(means.max())) < 0:  # a score of 0 is beyond most chance
+        return fault
+    cause = fault_at(evidence, *divmod(int(means.argmax()), means.shape[1]))
+    left = without(evidence, cause).scores()[0, fault.part, evidence.looks.index(fault.look)]
+    return cause if left < best and not _is_told(cause, told) else fault
 
 
 def _is_told(fault: Fault, told: Sequence[Fault]) -> bool:

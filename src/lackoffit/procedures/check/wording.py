@@ -59,8 +59,11 @@ def _side_to_tell(fault: Fault, up: Stretch, down: Stretch) -> Stretch:
     return first if abs(first.ratio) > min(max(2, 0.6 * abs(second.ratio)), abs(second.ratio)) else second
 
 
-def _number(value: float) -> str:
-    return f"{value:.3g}".replace("-", "−")
+def _number(fault: Fault, value: float) -> str:
+    """A value of the index, with three digits more than all its values share."""
+    spread = fault.bins.high[-1] - fault.bins.low[0]
+    digits = 3 + int(np.log10(max(abs(value) / (spread or np.inf), 1)))
+    return np.format_float_positional(value, digits, fractional=False, trim="-").replace("-", "−")
 
 
 def _amount(fault: Fault, size: float) -> str:
@@ -77,7 +80,7 @@ def _of_switch(fit: Sensitivity, fault: Fault, switch: Switch, of: str) -> str:
     if fault.kind == "threshold":
         return (
             f"The slope on the {fault.factor} is {abs(change):.2g} {'higher' if change > 0 else 'lower'} when the "
-            f"{fault.along} is above {_number(switch.at)}."
+            f"{fault.along} is above {_number(fault, switch.at)}."
         )
     moves = f"{'rises' if change > 0 else 'falls'} by"
     if fault.gradual:
@@ -146,12 +149,12 @@ def _where(fit: Sensitivity, fault: Fault, side: Stretch) -> str:
     if look.kind == "product":  # its own scale means little to a reader
         return f"when the {fault.along} is {'low' if at_bottom else 'high' if at_top else 'middling'}"
     if low == high:
-        return f"when the {fault.along} is {_number(low)}"
+        return f"when the {fault.along} is {_number(fault, low)}"
     span = (
-        f"up to {_number(high)}"
+        f"up to {_number(fault, high)}"
         if at_bottom
-        else f"{_number(low)} or more"
+        else f"{_number(fault, low)} or more"
         if at_top
-        else f"from {_number(low)} to {_number(high)}"
+        else f"from {_number(fault, low)} to {_number(fault, high)}"
     )
     return f"when the {fault.along} is {span}"

@@ -57,6 +57,7 @@ class Ours(Dialect):
         y = pd.DataFrame(sample.y, sample.labels, list(sample.names))
         exog = None if sample.exog is None else pd.DataFrame(sample.exog, columns=list(sample.exog_names))
         inputs = self._hold(y, exog, getattr(model, "in_variance", ()))
+        self.data = self.data._replace(t=self.data.t + sample.trimmed[0])  # the user's y may begin with missing values
         held = tuple((name, float(fit.params[name])) for name in fit.parameters.named(~fit.parameters.free))
         form = Form(tuple(getattr(model, "ar_lags", ())), inputs=inputs, held=held)
         if isinstance(model, ACD | LogACD):

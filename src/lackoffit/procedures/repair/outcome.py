@@ -25,7 +25,7 @@ class Repair:
     steps: pd.DataFrame
     #: Whether the last model passed at 5 %, and on the held-out part too if there is one.
     passed: bool
-    #: Python that fits the last model, given the series as a pandas object `y` and any inputs as a DataFrame `exog`.
+    #: Python that fits the last model, given the series that was fitted as `y`, and any inputs as a DataFrame `exog`.
     #: It is empty if the model cannot be built anew.
     code: str
     #: The last check of the search.

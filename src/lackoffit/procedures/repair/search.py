@@ -234,5 +234,9 @@ def _inputs_in_words(form: Form) -> str:
 
 
 def _code(dialect: Dialect, form: Form) -> str:
+    labels = dialect.data.y.index
+    is_labelled = not labels.equals(pd.RangeIndex(len(labels)))
     imports = ["import numpy as np", "import pandas as pd"] * bool(form.inputs)
-    return "\n".join([*imports, dialect.imports, "", *terms.frame_code(form.inputs), f"fit = {dialect.code(form)}"])
+    return "\n".join(
+        [*imports, dialect.imports, "", *terms.frame_code(form.inputs, is_labelled), f"fit = {dialect.code(form)}"]
+    )

@@ -89,7 +89,11 @@ def frame(terms: Sequence[Term], data: Series) -> pd.DataFrame | None:
     return pd.DataFrame(columns, index=data.y.index) if columns else None
 
 
-def frame_code(terms: Sequence[Term]) -> list[str]:
+def frame_code(terms: Sequence[Term], is_labelled: bool) -> list[str]:
     """The lines that make that frame, as X."""
     entries = [f"    {term.name!r}: {term.code}," for term in terms]
-    return ["t = np.arange(len(y))", "X = pd.DataFrame({", *entries, "}, index=y.index, dtype=float)"] if terms else []
+    return (
+        ["t = np.arange(len(y))", "X = pd.DataFrame({", *entries, f"}}, {'index=y.index, ' * is_labelled}dtype=float)"]
+        if terms
+        else []
+    )
