@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import json
+import tarfile
 import zipfile
 
 import numpy as np
@@ -330,3 +331,91 @@ def test_only_the_chosen_visible_sheet_of_a_workbook_matters(read):
     assert read(file.getvalue()).tolist() == read(file.getvalue(), sheet="Sheet").tolist() == VALUES
     with pytest.raises(lof.InputError, match="cells in the sheet 'far'"):
         read(file.getvalue(), sheet="far")
+
+
+def test_a_series_wrapped_over_lines_is_not_cut_to_its_last_column(read):
+    lines = [" ".join(map(str, VALUES[t : t + 6])) for t in range(0, 36, 6)]
+    with pytest.raises(lof.InputError, match="runs along the lines"):
+        read(lines)
+    assert read(lines, 6).tolist() == VALUES[5::6]
+
+
+FISCAL = [f"{2020 + t // 12},{(t + 6) % 12 + 1},{v}" for t, v in enumerate(VALUES)]
+TYPICAL = [
+    f"{d:%m/%d}/{1990 + 5 * d.month % 7},{hour}:00,{VALUES[3 * d.month - 3 + k]}"
+    for d in MONTHS[:12] + pd.offsets.MonthEnd()
+    for k, hour in enumerate((22, 23, 24))
+]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Fiscal Year,Month,y", *FISCAL],
+        [",".join(["Year", *NAMES[6:], *NAMES[:6]]), *years()],
+        ["Date,Time,y", *TYPICAL],
+    ],
+    ids=["fiscal", "fiscal across", "typical"],
+)
+def test_years_that_do_not_turn_in_january_are_not_sorted(read, lines):
+    with pytest.raises(lof.InputError, match=r"fiscal or a typical year.*time=False"):
+        read(lines)
+    assert read(lines, time=False).tolist() == VALUES
+
+
+def test_calendar_years_in_pieces_are_still_sorted(read):
+    halves = [line for t in range(30, -1, -6) for line in PLAIN[1 + t : 7 + t]]
+    by_month = sorted(rows("{d.year},{d:%m},{v}"), key=lambda line: line[5:7])
+    assert read(["Date,y", *halves]).tolist() == read(["Year,Month,y", *by_month]).tolist() == VALUES
+
+
+@pytest.mark.parametrize("header", ["Date,A,Date,B", "Date,A,Date.1,B", "Date A,A,Date B,B"])
+def test_series_side_by_side_keep_their_own_dates(read, header):
+    right = rows("{d:%Y-%m},{v}", MONTHS[6:], VALUES[6:]) + [","] * 6
+    lines = [header, *(f"{one},{other}" for one, other in zip(PLAIN[1:], right, strict=True))]
+    assert list(read(lines, "A").items()) == list(zip(MONTHS, VALUES, strict=True))
+    assert list(read(lines, "B").items()) == list(zip(MONTHS[6:], VALUES[6:], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("form", "step"),
+    [
+        ("{d:%d%b%Y:%H:%M:%S}", "h"),
+        ("{d:%Y%m%d  %H:%M:%S}", "h"),
+        ("{d:%YMM%m}", "MS"),
+        ("{d.year}KW0{q}", "QS"),
+        ("{d:%GKW%V}", "W-MON"),
+    ],
+)
+def test_times_as_sas_brokers_and_statistical_offices_write_them(read, form, step):
+    times = pd.date_range("2019-01", periods=36, freq=step)
+    assert list(read(["Date,y", *rows(form + ",{v}", times, order=-1)]).items()) == list(
+        zip(times, VALUES, strict=True)
+    )
+
+
+def test_a_round_code_is_missing_only_if_it_recurs(read):
+    assert read([*PLAIN, "2022-01,-9900", "2022-02,-9900"]).tolist() == VALUES
+    assert read([*PLAIN, "2022-01,-9900"]).tolist() == [*VALUES, -9900]
+
+
+def test_aligned_names_with_a_quote_or_a_rule_of_stars(read):
+    lines = rows("{d.year}  {d.month:2}  {v:7}     0.5")
+    assert read(['# YR  MM     x(")    x Er', *lines], 'x(")').tolist() == VALUES
+    series = read(["YEAR  MM        t       p", "***", *lines], "t")
+    assert list(series.items()) == list(zip(MONTHS, VALUES, strict=True))
+
+
+def test_a_tar_archive_is_read_like_a_zip(read):
+    with tarfile.open(fileobj=(file := io.BytesIO()), mode="w") as archive:
+        for name in "._a.csv", "a.csv":
+            (member := tarfile.TarInfo(name)).size = len(TEXT)
+            archive.addfile(member, io.BytesIO(TEXT))
+    assert read(gzip.compress(file.getvalue())).tolist() == VALUES
+    with pytest.raises(lof.InputError, match="cannot be opened"):
+        read(file.getvalue()[:600])
+
+
+def test_an_empty_series_beside_another_is_refused(read):
+    with pytest.raises(lof.InputError, match="no values"):
+        read(["Date,A,Date,B", *(line + ",," for line in PLAIN[1:])], "B")

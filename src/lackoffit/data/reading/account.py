@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lackoffit.data.reading.axis import Axis, axis_of, finest
+from lackoffit.data.reading.axis import Axis, axis_of, finest, with_own_times
 from lackoffit.data.reading.choice import columns_named, no_such_column, one_table
+from lackoffit.data.reading.dates import is_ordered
 from lackoffit.data.reading.grid import EMPTY, Column
 from lackoffit.data.reading.header import is_time_name
 from lackoffit.data.reading.identifiers import identifiers, rows_named, several
 from lackoffit.data.reading.numbers import decimal_mark, read_numbers, without_codes
-from lackoffit.data.reading.order import gaps, in_order
-from lackoffit.data.reading.parts import labelled, whole_numbers
+from lackoffit.data.reading.numeric_dates import numbers_in
+from lackoffit.data.reading.order import gaps, in_order, require_calendar_years
+from lackoffit.data.reading.parts import labelled, whole_numbers, years_in
 from lackoffit.data.reading.reshape import lengthened
 from lackoffit.data.reading.table import Table
 from lackoffit.data.reading.words import CLOCK_NAME, COUNTER_NAME, DATE_NAME, SERIES_NAME, part_named
@@ -57,6 +59,9 @@ def understand(tables: list[Table], request: Request) -> Understood:
         if column is None
         else columns_named(table, column, [j for j in range(len(table.columns)) if j not in table.dated])
     )
+    if len(found) == 1 and request.time is None:
+        table = with_own_times(table, found[0])
+        found = [each for each in table.columns if each.position == found[0].position]
     value = table.columns[-1] if reshaped else found[0] if len(found) == 1 else None
     lone = table.columns[table.numeric[0]] if len(table.numeric) == 1 else None
     if (
@@ -83,6 +88,12 @@ def understand(tables: list[Table], request: Request) -> Understood:
             or (len(values) > 1 and (table.named or table.unmatched) and not request.any_column)
         ):
             raise no_such_column(table, values, column, found)
+        if axis.times is None and not request.any_column and _may_be_wrapped(values):
+            raise InputError(
+                f"The file has {len(values):,} like columns of numbers and no names or times, so it may be one series "
+                "that runs along the lines. If so, write one value to a line; if not, choose a column by its position "
+                "with column (--column)."
+            )
         value = (
             next((each for each in values if len(values) == 1 or len(each.distinct[0]) > 1), values[0])
             if table.named
@@ -116,6 +127,15 @@ def understand(tables: list[Table], request: Request) -> Understood:
         table.sheet,
         (int(lines.min()), int(lines.max())),
     )
+
+
+def _may_be_wrapped(values: list[Column]) -> bool:
+    """Whether there are more columns than a bar of prices has, and all of one size."""
+    if len(values) < 5:
+        return False
+    heads = (numbers_in(each.take(np.arange(min(len(each), 500)))) for each in values[:50])
+    sizes = [np.abs(np.nan_to_num(head, posinf=0)).mean() for head in heads]
+    return bool(max(sizes) <= 4 * min(sizes))
 
 
 def _has_digits(column: Column) -> bool:
@@ -205,6 +225,8 @@ def _values(table: Table, rest: list[Column]) -> list[Column]:
 
 
 def _series(series: pd.Series, axis: Axis, notes: list[str]) -> pd.Series:
+    if isinstance(axis.times, pd.DatetimeIndex) and not is_ordered(axis.times) and axis.times.is_unique:
+        require_calendar_years(axis.times, len(axis.columns) > 1 and years_in(axis.columns[0]) is not None)
     if axis.times is not None:
         if axis.slots is None and not axis.times.is_unique:  # such as the date of the export, on a line of its own
             series = series[series.notna() | ~axis.times.duplicated(keep=False)]

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,32 @@ def finest(table: Table, notes: list[str]) -> Table:
         return table
     notes.append(f"{np.sum(~keep):,} row(s) for longer periods, such as whole years, were left out.")
     return table.take(keep)
+
+
+def with_own_times(table: Table, value: Column) -> Table:
+    """Where series stand side by side, each after its own times: the table less the times of the others."""
+    place = table.columns.index(value)
+    timely = [j for j, each in enumerate(table.columns) if j != place and (j in table.dated or is_time_name(each.name))]
+    starts = [j for j in timely if j - 1 not in timely]
+    own = max((j for j in starts if j < place), default=None)
+    if own is None or len(starts) < 2:
+        return table
+    kinds = {re.sub(r"[\d ]", "", table.columns[j].words) for j in starts}
+    is_paired = all(
+        j + 1 < len(table.columns) and table.columns[j + 1].words in table.columns[j].words.split() for j in starts
+    )
+    if (len(kinds) > 1 and not is_paired) or (kinds == {""} and starts[-1] > table.numeric[-1]):
+        return table
+    if not (rows := (table.columns[own].kinds > MISSING) | (value.kinds > MISSING)).any():
+        return table
+    end = min((j for j in starts if j > own), default=len(table.columns))
+    kept = [j for j in range(len(table.columns)) if j not in timely or own <= j < end]
+    return replace(
+        table,
+        columns=[table.columns[j] for j in kept],
+        numeric=[k for k, j in enumerate(kept) if j in table.numeric],
+        dated=[k for k, j in enumerate(kept) if j in table.dated],
+    ).take(rows)
 
 
 def axis_of(table: Table, value: Column | None, chosen: Column | None, dayfirst: bool | None, notes: list[str]) -> Axis:

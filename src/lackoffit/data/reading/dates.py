@@ -55,6 +55,8 @@ def read_dates(column: Column, dayfirst: bool | None, notes: list[str]) -> pd.Da
         and np.all(fields["m"] == (fields["y"] + 1) % 100)
     ):
         fields.pop("m")  # 2019/20 is a year that runs into the next
+    if column.shapes[0] == ["9999KW99"] and fields["w"].max() <= 4 and np.ptp(fields["y"]):
+        fields["q"] = fields.pop("w")  # KW is a week in German, and a quarter in Dutch
     readings = []
     for known in month_readings(set(months)) if months else [{}]:
         named = fields | ({"m": np.array([known[word] for word in months])[column.shapes[1]]} if months else {})

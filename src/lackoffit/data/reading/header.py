@@ -95,7 +95,7 @@ def rows_above(grid: Grid, body: Array, width: int, floor: int) -> list[list[str
             row = _completed(grid, body, row, grid.lines[i])
         if grid.separator == " " and len(row) != width and width > 1:
             row = [" ".join(row)]  # its words cannot be matched to the columns
-        if not all(re.fullmatch(r"[-=_+|: ]*", cell) for cell in row):
+        if not all(re.fullmatch(r"[-=_+|:* ]*", cell) for cell in row):
             kept.append(row + [""] * (width - len(row)))
     return kept
 

@@ -130,6 +130,9 @@ def without_codes(values: Array, notes: list[str]) -> Array:
 
 def _is_code(code: float, known: Array) -> bool:
     digits = f"{abs(code):.12g}"
+    if code < -9000 and re.fullmatch(r"99+0+", digits):  # a round number may be a value, so it must recur, far out
+        others = known[known != code]
+        return 0 < len(others) < len(known) - 1 and float(np.abs(others).max()) < 0.2 * -code
     if not re.fullmatch(r"9+(\.9+)?|8{4,}|7{4,}", digits) and not np.isclose(abs(code), FILLS, rtol=1e-6).any():
         return False
     others = known[known != code]

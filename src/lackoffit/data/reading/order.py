@@ -39,6 +39,28 @@ def in_order(series: pd.Series, slots: Array | None, notes: list[str], events: b
     return series
 
 
+def require_calendar_years(times: pd.DatetimeIndex, has_year_column: bool) -> None:
+    """Refuse to sort rows whose months run on while the year changes elsewhere than in January.
+
+    A fiscal year does so, and so does a typical year of weather, which takes each month from another year.
+    """
+    for run in times, times[::-1]:
+        if run[0] != run[0].normalize():  # 24:00 belongs to the day that it ends
+            run = run - pd.Timedelta(1, "s")
+        months, changes = np.diff(run.month), np.diff(run.year) != 0
+        steps = months[months != 0] % 12
+        if len(steps) < 3 or np.mean(steps <= 3) < 0.9 or not changes.any() or np.any(changes & (months <= 0)):
+            continue
+        turns = int(np.sum(months < 0))
+        if (has_year_column and turns) or (not turns and changes.sum() > 1):
+            i = int(changes.argmax())
+            raise InputError(
+                f"The months run on, but the year changes between {run[i].date()} and "
+                f"{run[i + 1].date()}, as in a fiscal or a typical year. Write the calendar dates, or if the "
+                "rows run from the oldest to the newest, say so with time=False (--no-time)."
+            )
+
+
 def _shown(time: object) -> str:
     return str(time).removesuffix(" 00:00:00")
 

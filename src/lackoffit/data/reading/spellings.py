@@ -34,14 +34,14 @@ _DAYS = [
     rf"{_Y}\.?{_GAP}{_MONTH}[- /]?{_DAY}",
 ]
 FORMS = [
-    *(("day", rf"{_WEEKDAY}{day}(?:(?:[T_ ,]+| at | - ){_CLOCK})?{_UNTIL}") for day in _DAYS),
-    ("day", rf"{_Y}(?P<m>99)(?P<d>99)[T_ :]{_CLOCK}"),
+    *(("day", rf"{_WEEKDAY}{day}(?:(?:[T_ ,]+|:| at | - ){_CLOCK})?{_UNTIL}") for day in _DAYS),
+    ("day", rf"{_Y}(?P<m>99)(?P<d>99)(?:[T_:]| +){_CLOCK}"),
     ("day", rf"{_Y}-?(?P<m>99)-?(?P<d>99)[T_ :](?P<H>99)(?:(?P<M>99)(?P<S>99)?)?Z?"),
     ("day", rf"{_WEEKDAY}{_MONTH} +{_DAY} {_CLOCK} {_Y}"),
     ("day", rf"{_Y}-(?P<j>999)"),
     ("week", rf"{_Y}[- :]?(?:W|KW|Week ?)(?P<w>{_N})(?:-(?P<wd>9))?"),
     ("week", rf"(?:W|KW|Week) ?(?P<w>{_N})[-/ ,]+{_Y}"),
-    ("month", rf"{_Y}(?:[-/:_]|[- :]?M|[年년] ?)(?P<m>{_N})[月월]?"),
+    ("month", rf"{_Y}(?:[-/:_]|[- :]?MM?|[年년] ?)(?P<m>{_N})[月월]?"),
     ("month", rf"M?(?P<m>{_N})[-/]{_Y}"),
     ("month", rf"{_MONTH}{_GAP}{_YY}"),
     ("month", rf"{_YY}\.?[- /]?{_MONTH}"),
@@ -55,7 +55,7 @@ FORMS = [
     ("half", rf"{_Y}[- ]?[HS](?P<half>9)"),
     ("half", rf"[HS](?P<half>9)[- /]{_YY}"),
     ("half", rf"(?P<half>9)[HS][- ]?{_YY}"),
-    ("year", rf"(?:FY|YR?|X)? ?{_Y}[年년]?(?:[-–/]9999)?"),
+    ("year", rf"(?:FY|YR?|X)? ?{_Y}[年년]?(?:[-–/]9999|JJ99)?"),
     ("clock", rf"{_CLOCK}{_UNTIL}"),
 ]
 #: From the coarsest to the finest.

@@ -32,7 +32,9 @@ def split(text: str, separator: str | None, decimal: str | None) -> Grid:
         raise InputError(f"separator must be one character, 'tab' or 'space', not {separator!r}.")
     if len(text) > limits.MOST_CELLS:
         limits.within(text.count("\n") + text.count(separator) * (separator != " "), limits.MOST_CELLS, "cells")
-    if '"' in text or not separator.isascii():
+    # Between spaces, a quote that opens no cell is a unit, such as seconds of arc.
+    is_quoted = '"' in text and (separator != " " or re.search(r'"(?<!\S")', text))
+    if is_quoted or not separator.isascii():
         rows, numbers = _rows(text.split("\n"), separator)
         return Grid.of(rows, separator, numbers)
     if separator != " ":

@@ -142,6 +142,8 @@ class Finder:
     def _trimmed(self, block: tuple[int, int]) -> Array:
         """The block's rows, less a header of numbers and the totals at its foot."""
         body = self._between(block[0] - 1, block[1] + 1)
+        if self.width > 2 and len(body) > 2 and re.fullmatch(r"\*{3,}", " ".join(self.grid.row(body[0])).strip()):
+            body = body[1:]  # a rule under the names, and no missing value
         if body[0] == self.filled[0] and self.anchor is None and self.numeric and len(body) > 2:
             body = body[is_numbered_header(self.grid, body, self.numeric) :]
         if self.grid.separator == " " and self.width > 4 and len(body) > 2:  # a span of years above, a code below

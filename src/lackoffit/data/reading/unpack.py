@@ -5,8 +5,9 @@ import gzip
 import io
 import lzma
 import re
+import tarfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -53,7 +54,13 @@ class Opener:
                 archive = zipfile.ZipFile(io.BytesIO(data))
             within(sum(part.file_size for part in archive.infolist()), limits.MOST_BYTES, "bytes, unpacked")
             if not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                return self._members(archive, name, layers)
+                files = [(part.filename, partial(archive.open, part)) for part in archive.infolist()]
+                return self._members(files, name, "zip", layers)
+        if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+            with _opening(name, "tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+                listed = (part for part in tar if part.isfile())
+                held = [(part.name, partial(tar.extractfile, part)) for part in listed]
+                return self._members(held, name, "tar", layers)
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             return _guarded(workbook, data, name, "workbook")
         if data.startswith(b"PAR1"):
@@ -69,24 +76,26 @@ class Opener:
         within(self._unpacked, limits.MOST_BYTES, "bytes, unpacked")
         return data
 
-    def _members(self, archive: zipfile.ZipFile, name: str, layers: int) -> list[Sheet]:
+    def _members(
+        self, files: Sequence[tuple[str, Callable[[], Any]]], name: str, kind: str, layers: int
+    ) -> list[Sheet]:
         """Each file in an archive is a sheet. One that cannot be opened says so only if it is wanted."""
-        parts = [part for part in archive.infolist() if not re.search(r"(^|/)(__MACOSX/|\.[^./])|/$", part.filename)]
+        parts = [part for part in files if not re.search(r"(^|/)(__MACOSX/|\.[^./])|/$", part[0])]
         within(len(parts), limits.MOST_MEMBERS, "files in one archive")
         if not parts:
             raise InputError(f"The archive {name} is empty. Download it again.")
         sheets = []
-        for part in parts:
+        for member, opened in parts:
             try:
-                with _opening(name, "zip"), archive.open(part) as file:
+                with _opening(name, kind), opened() as file:
                     data = self._taken(file)
-                inner = self._sheets(data, part.filename, layers + 1)
+                inner = self._sheets(data, member, layers + 1)
             except InputError as error:
                 if len(parts) == 1 or self._unpacked > limits.MOST_BYTES:
                     raise
                 inner = [Sheet("", partial(_fail, error))]
             for sheet in inner:
-                names = [part.filename] * (len(parts) > 1 or not sheet.name) + [sheet.name] * (len(inner) > 1)
+                names = [member] * (len(parts) > 1 or not sheet.name) + [sheet.name] * (len(inner) > 1)
                 sheets.append(sheet._replace(name="/".join(names) or sheet.name))
         return sheets
 
