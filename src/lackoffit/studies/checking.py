@@ -75,7 +75,9 @@ def _level_in_full() -> Iterator[Study]:
     heavy, skewed = laws.standardized(scipy.stats.t(3)), laws.standardized(scipy.stats.gamma(4))
     yield study({"AR(1)": from_model(AR(1), [0, 0.5])}, AR(1).fit, sizes=(80,))
     yield study({"AR(1) at 0.97, t(3)": from_model(AR(1), [0, 0.97], heavy)}, AR(1).fit, sizes=(300,))
-    yield study({"GARCH, skewed": from_model(GARCH(), [0, 0.05, 0.08, 0.87], skewed)}, GARCH().fit, sizes=(800, 3500))
+    garch = {"GARCH, skewed": from_model(GARCH(), [0, 0.05, 0.08, 0.87], skewed)}
+    yield study(garch, GARCH().fit, sizes=(800,), replications=2000)
+    yield study(garch, GARCH().fit, sizes=(3500,))
     weibull = from_model(ACD(1, 1), [0.1, 0.2, 0.7], laws.weibull(0.6))
     yield study({"ACD(1, 1), Weibull": weibull}, ACD(1, 1).fit, sizes=(500,))
     yield study({"Poisson counts": counts}, AR(1).fit, sizes=(150, 4000))

@@ -49,7 +49,8 @@ def read_series(
     path : str or path
     column : str or int, optional
         A name, in any letter case, or a position counting from 1. It may be left out if there is one column of
-        numbers beside the times, or no header; then the last column is taken. The name of a series will do too.
+        numbers beside the times, or no header; then the last column is taken, unless the columns may be one series
+        wrapped over the lines. The name of a series will do too.
     sheet : str or int, optional
         The sheet of a workbook or the file in an archive, by name or counting from 1, if more than one has data.
     series : str or list of str, optional

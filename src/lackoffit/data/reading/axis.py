@@ -1,6 +1,5 @@
 """Step 3, second part: which columns hold the time."""
 
-import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,20 +9,29 @@ import numpy as np
 import pandas as pd
 
 from lackoffit._types import Array
-from lackoffit.data.reading.dates import is_ordered, read_dates, settle, steps_of
-from lackoffit.data.reading.grid import MISSING, NUMBER, TEXT, Column
+from lackoffit.data.reading.dates import Reading, is_ordered, read_dates, settle, steps_of
+from lackoffit.data.reading.grid import MISSING, NUMBER, Column
 from lackoffit.data.reading.header import is_time_name
 from lackoffit.data.reading.numeric_dates import numbers_in, numeric_readings
-from lackoffit.data.reading.parts import filled_in, from_years, labelled, whole_numbers, with_clock, years_in
+from lackoffit.data.reading.parts import (
+    before_year,
+    filled_in,
+    from_years,
+    labelled,
+    whole_numbers,
+    with_clock,
+    years_in,
+)
 from lackoffit.data.reading.spellings import STEPS
 from lackoffit.data.reading.table import Table
+from lackoffit.data.reading.unread import direction_of, looks_like_time
 from lackoffit.data.reading.words import CLOCK_NAME, DATE_NAME, SIDE_DATE, SUMMARY, part_named
 from lackoffit.errors import InputError
 
 CLOCK = STEPS.index("clock")
 # Only these first columns, and any with the name of a time, are searched for one.
 NEAR = 12
-WEEKDAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"
+CALENDAR = "year", "quarter", "month", "week", "day"
 NO_TIME = "or if the rows run from the oldest to the newest, say so with time=False (--no-time)."
 
 
@@ -177,47 +185,42 @@ def _numeric_axis(
     numeric: Sequence[Column], near: Sequence[Column], dayfirst: bool | None, notes: list[str], is_chosen: bool
 ) -> Axis | None:
     """Numbers are times if their name or their place says so, or if they are plainly dates or years in order."""
-    plain: Axis | None = None
+    counted: Axis | None = None
     for column in sorted(numeric, key=lambda each: not DATE_NAME.fullmatch(each.words)):
         part, values = part_named(column.words), numbers_in(column)
-        is_dated = (
-            is_chosen or bool(DATE_NAME.fullmatch(column.words)) or part in ("year", "month", "quarter", "week", "day")
-        )
-        is_named, is_first = (
-            is_dated or bool(CLOCK_NAME.fullmatch(column.words)),
-            column.position == 1 and not column.name,
-        )
-        if np.isfinite(values).all() and (readings := numeric_readings(column, values, dayfirst)):
-            is_plain = len(column) > 5 and any(
-                is_ordered(each.times)
-                and (
-                    each.times.is_unique
-                    or (column.position == 1 and each.times.min() < each.times.max() and not column.name)
-                )
-                for each in readings
-            )
-            if is_named or is_plain or (is_first and len(column) > 5 and len(set(map(len, column.shapes[0]))) == 1):
-                return Axis(settle(readings, column, notes), [column])
-        if (years := years_in(column)) is not None and (
-            is_named or (len(column) > 5 and (np.ptp(years) or not column.name))
-        ):
+        is_dated = is_chosen or bool(DATE_NAME.fullmatch(column.words)) or part in CALENDAR
+        is_named = is_dated or bool(CLOCK_NAME.fullmatch(column.words))
+        is_first, is_full = column.position == 1 and not column.name, bool(np.isfinite(values).all())
+        readings = numeric_readings(column, values, dayfirst) if is_full else []
+        if readings and (is_named or _are_plain(readings, column, is_first)):
+            return Axis(settle(readings, column, notes), [column])
+        years = years_in(column)
+        if years is not None and (is_named or (len(column) > 5 and (np.ptp(years) or not column.name))):
+            readings, used = before_year(years, column, near, dayfirst)
+            if readings:
+                return Axis(settle(readings, used[0], notes), used)
             times, used = from_years(years, column, [each for each in near if each is not column])
             if is_named or is_first or len(used) > 1 or (times.is_unique and is_ordered(times)):
                 return Axis(times, used)
-        if plain is None and np.isfinite(values).all() and (is_named or is_first) and len(column) > 1:
+        if counted is None and is_full and (is_named or is_first) and len(column) > 1:
             times = pd.Index(values if np.any(values % 1) or np.abs(values).max() > 1e15 else values.astype(np.int64))
-            is_backwards = times.is_monotonic_decreasing and (is_named or times.min() >= 1000)
-            is_counter = is_chosen or (is_named and part in (None, "year", "slot") and _restarts(values, is_dated))
             if is_first and not is_chosen and _may_be_days(times):
-                raise InputError(
-                    "Column 1 may hold a spreadsheet's day numbers, out of order. Sort by it with time=1 (--time 1), "
-                    + NO_TIME
-                )
-            if is_counter or (
-                (times.is_monotonic_increasing or is_backwards) and (part in (None, "year", "slot") or times.is_unique)
-            ):
-                plain = Axis(times, [column])
-    return plain
+                remedy = f"Sort by it with time=1 (--time 1), {NO_TIME}"
+                raise InputError(f"Column 1 may hold a spreadsheet's day numbers, out of order. {remedy}")
+            is_whole = part in (None, "year", "slot")
+            is_backwards = times.is_monotonic_decreasing and (is_named or times.min() >= 1000)
+            runs = (times.is_monotonic_increasing or is_backwards) and (is_whole or times.is_unique)
+            if is_chosen or runs or (is_named and is_whole and _restarts(values, is_dated)):
+                counted = Axis(times, [column])
+    return counted
+
+
+def _are_plain(readings: list[Reading], column: Column, is_first: bool) -> bool:
+    """Whether numbers with no name of a time are dates all the same: by their order, or by their place and length."""
+    ordered = [each.times for each in readings if is_ordered(each.times)]
+    is_even = len(set(map(len, column.shapes[0]))) == 1
+    is_placed = is_first and (is_even or any(times.min() < times.max() for times in ordered))
+    return len(column) > 5 and (is_placed or any(times.is_unique for times in ordered))
 
 
 def _may_be_days(times: pd.Index) -> bool:
@@ -245,42 +248,9 @@ def _past_midnight(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def _unread(columns: Sequence[Column], is_chosen: bool, notes: list[str]) -> Axis:
     """No column gives times. One that looks as if it should must at least show which way the rows run."""
     for column in columns:
-        sample = column.take(np.arange(min(len(column), 200))).distinct[0]
-        part = part_named(column.words)
-        is_named = is_chosen or bool(DATE_NAME.fullmatch(column.words)) or part in ("year", "month", "quarter", "week")
-        is_text = np.mean(column.kinds == TEXT) > 0.3
-        has_years = len(sample) > 2 and all(
-            re.search(r"(?<!\d)(?:1[89]|20)\d\d|\d[-/.]\d+[-/.]\d|\d:\d\d|\d\d\D+\d\d", cell) for cell in sample
-        )
-        is_dotted = (
-            column.position == 1
-            and len(sample) > 5
-            and all(re.fullmatch(r"[^\W\d]{3,}\.?[-' ]?\d\d", cell) for cell in sample)
-            and len({cell[:3] for cell in sample}) > 2
-        )
-        is_measured = (
-            not is_text
-            and not is_chosen
-            and (column.words in ("data", "period") or (part in ("month", "week") and column.words.endswith("s")))
-        )
-        if (
-            len(sample) < 2
-            or is_measured
-            or not (
-                is_named
-                or (
-                    is_text
-                    and (
-                        has_years
-                        or is_dotted
-                        or is_time_name(column.name)
-                        or (column.position == 1 and labelled(column))
-                    )
-                )
-            )
-        ):
+        if not looks_like_time(column, is_chosen):
             continue
-        if direction := _direction(column):
+        if direction := direction_of(column):
             notes.append(
                 f"Column {column.label} gives no dates, but shows that the rows run "
                 f"{'forwards' if direction > 0 else 'backwards'} in time."
@@ -292,32 +262,3 @@ def _unread(columns: Sequence[Column], is_chosen: bool, notes: list[str]) -> Axi
             f"Write the dates as 2024-01-31, {NO_TIME}"
         )
     return Axis(None, [])
-
-
-def _direction(column: Column) -> int:
-    """1 or −1 if labels such as Jan, Feb or 1-01, 1-02 can only run one way; otherwise 0."""
-    cells, which = column.distinct
-    numbers = [re.findall(r"[0-9]{1,15}", cell) for cell in cells]
-    if labels := labelled(column):
-        cycle = labels[1][0]
-    elif all(cell[:3].lower() in WEEKDAYS for cell in cells):
-        cycle = np.array([WEEKDAYS.index(cell[:3].lower()) for cell in cells])[which]
-    elif (
-        len({re.sub(r"[0-9]+", "9", cell) for cell in cells}) > 1
-        or not 0 < len(numbers[0]) < 5
-        or len(set(map(len, numbers))) > 1
-    ):
-        return 0
-    elif len(numbers[0]) == 1 and len(cells) < len(column):
-        cycle = np.array(numbers, np.int64)[which, 0]
-    else:
-        fields = np.array(numbers, np.int64)[which]
-        orders = (
-            pd.MultiIndex.from_arrays(list(fields.T[list(order)]))
-            for order in itertools.permutations(range(fields.shape[1]))
-        )
-        ways = {1 if order.is_monotonic_increasing else -1 for order in orders if order.is_unique and is_ordered(order)}
-        return ways.pop() if len(ways) == 1 else 0
-    steps = np.diff(cycle)
-    steps, is_round = steps[steps != 0], np.ptp(cycle) > 1
-    return next((way for way in (1, -1) if is_round and np.mean(steps == way) > 0.6), 0)

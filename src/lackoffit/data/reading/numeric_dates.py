@@ -85,7 +85,8 @@ def _packed(whole: Array, column: Column, dayfirst: bool | None, is_date: bool) 
         month, year = cut(2, 4)
         if found := _valid([Reading("", stamps({"y": year, "m": month}))]):
             return found
-    if is_date and (length == 6 or whole.max() > 80_000) and length < 7:
+    is_placed = column.position == 1 and not column.name and column.shapes[0] == ["999999"] and len(column) > 5
+    if (is_date or is_placed) and (length == 6 or whole.max() > 80_000) and length < 7:
         return numbered(dict(zip("abc", cut(2, 2, 2), strict=True)), dayfirst, True)
     return []
 

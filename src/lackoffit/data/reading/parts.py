@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lackoffit._types import Array
-from lackoffit.data.reading.dates import ROMAN, is_ordered, stamps
+from lackoffit.data.reading.dates import ROMAN, Reading, is_ordered, numbered, stamps
 from lackoffit.data.reading.grid import MISSING, NUMBER, TEXT, Column
 from lackoffit.data.reading.numeric_dates import numbers_in
 from lackoffit.data.reading.words import CLOCK_NAME, month_readings, part_named
@@ -95,7 +95,7 @@ def from_years(years: Array, year: Column, others: Sequence[Column]) -> tuple[pd
     """Join the year to the columns that divide it. Without names, they are those just beside it."""
     fields, used = _named_fields(others), [year]
     if not fields and len(np.unique(years[years >= 0])) < len(years):
-        fields = _neighbours(year, others)
+        fields = _neighbours(years, year, others)
     if list(fields) == ["m"] and not fields["m"][0].name:
         beside = (each for each in others[:-1] if abs(each.position - fields["m"][0].position) == 1)
         days = ((each, values) for each in beside if (values := whole_numbers(each)) is not None)
@@ -183,21 +183,37 @@ def _field_by_range(values: Array) -> str | None:
     )
 
 
-def _neighbours(year: Column, others: Sequence[Column]) -> Found:
-    """Year, month and day in a row, or day, month and year."""
-    by_place = {column.position - year.position: column for column in others if not column.name or len(column.name) < 3}
-    for side in 1, -1:
-        first, second = (whole_numbers(by_place[k]) if k in by_place else None for k in (side, 2 * side))
-        if first is None or first.min() < 1:
-            continue
-        is_day = second is not None and second.min() >= 1 and second.max() <= 31
-        repeats = np.any(np.diff(first) == 0)
-        if is_day and side < 0 and first.max() <= 31 and not repeats and second.max() <= 12:  # type: ignore[union-attr]
-            return {"m": (by_place[-2], [second]), "d": (by_place[-1], [first])}  # type: ignore[list-item]
-        if is_day and first.max() <= 12 and repeats:
-            return {"m": (by_place[side], [first]), "d": (by_place[2 * side], [second])}  # type: ignore[list-item]
-        if field := _field_by_range(first):
-            return {field: (by_place[side], [first])}
+def _beside(year: Column, others: Sequence[Column], steps: Sequence[int]) -> list[tuple[Column, Array]]:
+    """The unnamed columns this many places from the year, as long as they hold whole numbers from 1 on."""
+    by_place = {column.position - year.position: column for column in others if len(column.name) < 3}
+    found = []
+    for step in steps:
+        if step not in by_place or (values := whole_numbers(by_place[step])) is None or values.min() < 1:
+            break
+        found.append((by_place[step], values))
+    return found
+
+
+def before_year(
+    years: Array, year: Column, others: Sequence[Column], dayfirst: bool | None
+) -> tuple[list[Reading], list[Column]]:
+    """The readings of an unnamed day and month, in either order, that stand just before the year."""
+    found = _beside(year, others, (-1, -2))
+    if len(found) < 2 or max(values.max() for _, values in found) > 31:
+        return [], []
+    readings = numbered({"a": found[1][1], "b": found[0][1], "c": years}, dayfirst, False)
+    return [each for each in readings if not each.times.hasnans], [found[1][0], found[0][0], year]
+
+
+def _neighbours(years: Array, year: Column, others: Sequence[Column]) -> Found:
+    """A month and a day after the year, or one part of the year on either side."""
+    after, before = _beside(year, others, (1, 2)), _beside(year, others, (-1,))
+    is_date = len(after) == 2 and after[0][1].max() <= 12 and after[1][1].max() <= 31
+    if is_date and len(np.unique(100 * years + after[0][1])) < len(years):
+        return {key: (column, [values]) for key, (column, values) in zip("md", after, strict=True)}
+    for column, values in after[:1] + before:
+        if field := _field_by_range(values):
+            return {field: (column, [values])}
     return {}
 
 

@@ -76,7 +76,7 @@ def spelling_of(shape: str) -> Spelling | None:
     """None if the shape is no time."""
     if "9" not in shape or len(shape) > 70:
         return None
-    spaced = re.sub(r"\s", " ", shape)
+    spaced = re.sub(r"[^\S\t]", " ", shape)
     for step, pattern in _COMPILED:
         if (match := pattern.fullmatch(spaced)) and is_month(match.groupdict().get("month", "May")):
             parts = {name: text for name, text in match.groupdict().items() if text}

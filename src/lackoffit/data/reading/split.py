@@ -109,7 +109,8 @@ def _sniff(top: list[str], sample: list[str], decimal: str | None) -> str:
         return any({len(row)} == widths != {1} and not re.search(r"\d\W\d|\d \w", " ".join(row)) for row in heads)
 
     # A space may lie inside a date, so it is no separator in a file that plainly has another.
-    best = max(SEPARATORS[:-1] if any(map(has_header, ";|,\t")) else SEPARATORS, key=score)
+    has_another = any(map(has_header, ";|,\t")) or score("\t") >= 0.8
+    best = max(SEPARATORS[:-1] if has_another else SEPARATORS, key=score)
     return _one_number_or_two(top[0], sample, decimal) if best == ";" and sample and top else best
 
 

@@ -59,16 +59,16 @@ def fault_at(evidence: Evidence, part: int, number: int) -> Fault:
     rows = positions(evidence.fit.sample, len(marks))
     if band := plan.spectrum.bands.get(look.kind):
         peak = band[int(evidence.ordinates[part, band.start : band.stop].argmax())]
-        return _cycle(fault, marks, rows, _period_near(marks, rows, peak, plan.spectrum.size))
+        return _season_behind(
+            evidence, _cycle(fault, marks, rows, _period_near(marks, rows, peak, plan.spectrum.size)), marks
+        )
 
     blocks, shapes = plan.instruments(look)
     best = shapes[int(evidence.shape_scores()[0, plan.mixture.slots == slot].argmax())]
     if season := look.season:
         if best.first == season.width and not season.attribute:
             return _cycle(fault, marks, rows, season.period)
-        bins = bins_of(look.values, marks, by_value=True)
-        means = (bins.sums / bins.counts)[np.searchsorted(bins.middle, season.places)]
-        return replace(fault, kind="season", bins=bins, regressors=means[None], period=season.period)
+        return _season(fault, look, marks)
     if look.kind in ("shift", "break") or (moment == "mean" and look.factor != "one"):
         return replace(_switched(evidence, fault, marks), gradual=look.kind == "break" and not best.first)
 
@@ -103,6 +103,23 @@ def _cycle(fault: Fault, marks: Array, rows: Array, period: float) -> Fault:
     bins = bins_of(rows % period, marks, most=12, by_value=period % 1 == 0 and period <= 12)
     along = f"place in a cycle of {period:.4g} steps"
     return replace(fault, kind="cycle", along=along, bins=bins, regressors=waves, period=period, amplitude=height)
+
+
+def _season(fault: Fault, look: Look, marks: Array) -> Fault:
+    bins, period = bins_of(look.values, marks, by_value=True), look.season.period if look.season else 0.0
+    means = (bins.sums / bins.counts)[np.searchsorted(bins.middle, look.values)]
+    return Fault("season", fault.moment, fault.part, look, look.label, fault.relative, bins, means[None], period=period)
+
+
+def _season_behind(evidence: Evidence, cycle: Fault, marks: Array) -> Fault:
+    """A sharp season shows as several waves. It is told in their place if it explains far more than one does."""
+    best, most = cycle, np.sum((cycle.regressors @ marks) ** 2 / np.sum(cycle.regressors**2, axis=1))
+    for look in evidence.looks:
+        if look.season and abs((turns := look.season.period / cycle.period) - max(round(turns), 1)) < 0.05:
+            season = _season(cycle, look, marks)
+            explained = season.regressors[0] @ marks - 4 * look.season.width * marks.var()
+            best, most = (season, explained) if explained > most else (best, most)
+    return best
 
 
 def _switched(evidence: Evidence, fault: Fault, marks: Array) -> Fault:
