@@ -168,19 +168,8 @@ def _named_fields(others: Sequence[Column]) -> Found:
 
 def _field_by_range(values: Array) -> str | None:
     most = values.max() if values.min() >= 1 else 0
-    return (
-        "half"
-        if most == 2
-        else "q"
-        if most == 4
-        else "m"
-        if 4 < most <= 12
-        else "w"
-        if 50 <= most <= 53
-        else "j"
-        if 53 < most <= 366
-        else None
-    )
+    ranges = {"half": (2, 2), "q": (4, 4), "m": (5, 12), "w": (14, 53), "j": (54, 366)}
+    return next((field for field, (low, high) in ranges.items() if low <= most <= high), None)
 
 
 def _beside(year: Column, others: Sequence[Column], steps: Sequence[int]) -> list[tuple[Column, Array]]:
