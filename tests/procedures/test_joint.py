@@ -271,7 +271,7 @@ def test_the_bands_hold():
 @pytest.mark.parametrize(
     ("fit", "options", "message"),
     [
-        (lambda: lof.ACD(1).fit(RATE), {}, "mean alone. Use check, transform_test"),
+        (lambda: lof.ACD(1).fit(RATE), {}, "mean alone. Use check.fit., or kernel_test"),
         (lambda: lof.AR(1).fit(DEM), {"statistic": "both"}, "'sum', 'mean'"),
         (lambda: lof.AR(1).fit(DEM), {"gradient": "smoothed"}, "method='khmaladze'"),
         (lambda: lof.AR(1).fit(DEM), {"index": np.ones(len(DEM))}, "constant"),
