@@ -178,7 +178,7 @@ def test_it_sees_what_the_transform_misses_at_a_boundary():
 
 
 def test_invalid_pairings_name_the_way_out():
-    with pytest.raises(lof.UnsupportedError, match="Use transform_test"):
+    with pytest.raises(lof.UnsupportedError, match=r"Use check\(fit\), transform_test"):
         lof.minimum_distance_test(lof.ACD(1, 1).fit(RANGE))
     fit, index = lof.ACD(1).fit(RANGE), RANGE.shift(1) ** 2
     with pytest.raises(lof.UnsupportedError, match="method='imhof'"):
