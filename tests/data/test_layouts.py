@@ -419,3 +419,18 @@ def test_a_tar_archive_is_read_like_a_zip(read):
 def test_an_empty_series_beside_another_is_refused(read):
     with pytest.raises(lof.InputError, match="no values"):
         read(["Date,A,Date,B", *(line + ",," for line in PLAIN[1:])], "B")
+
+
+def test_am_and_pm_in_a_column_of_their_own(read):
+    times = pd.date_range("2024-03-01 05:00", periods=36, freq="h")
+    found = read(["Date,Time,AM/PM,y", *rows("{d:%Y-%m-%d},{d:%I:%M},{d:%p},{v}", times, order=-1)])
+    assert (found.index.tolist(), found.tolist()) == (times.tolist(), VALUES)
+
+
+@pytest.mark.parametrize(
+    ("form", "start"), [("{d.day} {d:%B %Y}", "2021-04-25"), ("{d.month}/{d.day}/{d:%Y}", "2021-12-26")]
+)
+def test_pages_are_joined_whatever_the_length_of_their_dates(read, form, start):
+    times = pd.date_range(start, periods=14)
+    lines = rows(form + ",{v}", times, VALUES[:14])
+    assert read(["Date,y", *lines[:6], "Date,y", *lines[6:]]).tolist() == VALUES[:14]

@@ -139,6 +139,10 @@ def axis_of(table: Table, value: Column | None, chosen: Column | None, dayfirst:
         and times.equals(times.normalize())
     ):
         times, joined = times + (read_dates(clocks[0], None, notes) - pd.Timestamp(0)), [*joined, clocks[0]]
+    half = next((column for column in others if _is_half_day(column)), None)
+    if half is not None and isinstance(times, pd.DatetimeIndex) and 0 < times.hour.max() <= 12:
+        is_late = np.array([cell[0] in "pP" for cell in half.distinct[0]])[half.distinct[1]]
+        times, joined = times + pd.to_timedelta(12 * is_late - 12 * (times.hour == 12), "h"), [*joined, half]
     found = Axis(times, [*found.columns, *joined])
     if times.is_unique:
         return found
@@ -153,6 +157,10 @@ def axis_of(table: Table, value: Column | None, chosen: Column | None, dayfirst:
         ):
             return Axis(times, [*found.columns, column], slots)
     return found
+
+
+def _is_half_day(column: Column) -> bool:
+    return all(shape.replace(".", "").lower() in ("am", "pm") for shape in column.shapes[0])
 
 
 def _is_constant(column: Column) -> bool:
@@ -218,7 +226,8 @@ def _numeric_axis(
 def _are_plain(readings: list[Reading], column: Column, is_first: bool) -> bool:
     """Whether numbers with no name of a time are dates all the same: by their order, or by their place and length."""
     ordered = [each.times for each in readings if is_ordered(each.times)]
-    is_even = len(set(map(len, column.shapes[0]))) == 1
+    # Whole numbers may gain a digit, as seconds since 1970 do in 2001, or lose a first zero.
+    is_even = len(set(map(len, column.shapes[0]))) == 1 or set("".join(column.shapes[0])) == {"9"}
     is_placed = is_first and (is_even or any(times.min() < times.max() for times in ordered))
     return len(column) > 5 and (is_placed or any(times.is_unique for times in ordered))
 

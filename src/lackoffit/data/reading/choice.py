@@ -108,7 +108,7 @@ def _is_rival(table: Table, longest: Table) -> bool:
     if table.sheet != longest.sheet:
         return _size(table) >= min(_size(longest), 10)
     ours, theirs = (each.columns[each.dated[0] if each.dated else 0] for each in (table, longest))
-    is_alike = bool(set(ours.shapes[0]) & set(theirs.shapes[0]))
+    is_alike = bool(set(ours.shapes[0]) & set(theirs.shapes[0]) or (table.dated and ours.outlines & theirs.outlines))
     return len(table) >= len(longest) / 2 or (
         is_alike and (len(table) >= 5 or (bool(table.dated) and ours.lines[0] > theirs.lines[0] and table.named))
     )

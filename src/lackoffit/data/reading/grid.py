@@ -1,5 +1,6 @@
 """Cells of text in rows, held in flat arrays so that a million rows cost no million steps of Python."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -144,6 +145,11 @@ class Column:
         """The same for the shapes of its cells."""
         coded = pc.dictionary_encode(pa.array(self.grid.codes.take(self.at)))
         return [self.grid.shapes[code] for code in coded.dictionary.to_pylist()], coded.indices.to_numpy()
+
+    @cached_property
+    def outlines(self) -> set[str]:
+        """Its shapes, with no regard to the length of a word, or to whether a day or month has two digits."""
+        return {re.sub(r"(?<!9)99(?!9)", "9", re.sub(r"[^\W\d]{3,}\.?", "w", shape)) for shape in self.shapes[0]}
 
     def digits(self, rows: Array | slice, spans: Mapping[str, tuple[int, int]]) -> dict[str, Array]:
         """The whole numbers that these rows have in each of these spans of bytes."""

@@ -166,9 +166,8 @@ class Finder:
         if not all(line in around or PAGE.match(line) for line in words(self._between(body[-1], more[0]))):
             return None
         ours, theirs = (Column(grid, grid.at(rows, self.anchor or 0), rows) for rows in (body, more))
-        if not {len(shape) for shape in ours.shapes[0]} & {
-            len(shape) + d for shape in theirs.shapes[0] for d in (-1, 0, 1)
-        }:
+        lengths = {len(shape) + d for shape in theirs.shapes[0] for d in (-1, 0, 1)}
+        if lengths.isdisjoint(map(len, ours.shapes[0])) and not (self.dated and ours.outlines & theirs.outlines):
             return None
         known = dict(zip(ours.text.to_pylist(), body.tolist(), strict=True))
         shared = {
