@@ -11,7 +11,7 @@ test: $(VENV)/.installed  ## Unit tests, docstring examples and every chapter
 	$(BIN)/pytest -n auto
 
 lab: $(VENV)/.lab  ## Open the chapters as live notebooks
-	$(BIN)/jupyter-lab --LabApp.app_settings_dir=book/_lab book/start/tour.md --ServerApp.root_dir=book
+	$(BIN)/jupyter-lab --config=book/_lab/server.py $(LAB_OPTIONS)
 
 pdf: book  ## The whole book as _build/lackoffit.pdf; needs Chromium
 	$(BIN)/python book/_tools/pdf.py

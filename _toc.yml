@@ -4,6 +4,7 @@ parts:
   - caption: Start
     chapters:
       - file: book/start/tour
+      - file: book/start/labs
       - file: book/start/reading
       - file: book/start/notation
       - file: book/start/lecturers

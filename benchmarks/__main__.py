@@ -15,6 +15,7 @@ GROUPS = [
     "outside",
     "check",
     "reading",
+    "labs",
     "command",
 ]
 

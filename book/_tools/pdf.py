@@ -10,7 +10,7 @@ from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
 
 ROOT = Path(__file__).resolve().parents[2]
-# Solutions are opened, folded drawing code is left out, and a slider keeps the frame that it starts on.
+# Solutions are opened, folded drawing code is left out, and a lab keeps the frame that it starts on.
 PREPARE = """() => {
     document.querySelectorAll('.toggle-hidden').forEach(e => e.classList.remove('toggle-hidden'));
     document.querySelectorAll('details.lof-cells').forEach(e => e.open = true);
@@ -19,14 +19,15 @@ PREPARE = """() => {
     document.body.replaceChildren(document.querySelector('.bd-main'));
 }"""
 STYLE = """
-.lof-slider input, details.hide, #jb-print-docs-body, .prev-next-footer, .bd-footer-content, .toggle-button
+.lof-slider input, .lof-lab input, .lof-lab button, .lof-live,
+details.hide, #jb-print-docs-body, .prev-next-footer, .bd-footer-content, .toggle-button
     {display: none !important}
 .bd-article h1 {display: block !important; font-weight: 700}
 .bd-main, .bd-content, .bd-article-container, .bd-article
     {display: block !important; width: 100% !important; max-width: none !important;
      margin: 0 !important; padding: 0 2px !important}
 table, pre, .admonition, .pst-scrollable-table-container {break-inside: auto !important; overflow: visible !important}
-figure, .lof-slider, div.math, div.cell_input, tr {break-inside: avoid}
+figure, .lof-slider, .lof-lab, div.math, div.cell_input, tr {break-inside: avoid}
 h1, h2, h3, .admonition-title {break-after: avoid}
 pre {white-space: pre-wrap !important}
 """

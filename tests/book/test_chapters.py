@@ -20,6 +20,7 @@ def test_chapter_runs_under_nbval(chapter, tmp_path):
     jupytext.write(jupytext.read(chapter), notebook)
     command = [sys.executable, "-m", "pytest", "--nbval-lax", "--nbval-current-env", "-qx", notebook.name]
     environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    environment["LACKOFFIT_LIVE"] = "1"  # as a student runs it; the build draws the labs' stored frames
     run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout[-4000:]
 

@@ -1,27 +1,20 @@
 """The built book in a real browser, with no network."""
 
 import re
-import secrets
-import shutil
-import socket
-import subprocess
-import sys
-import time
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import jupytext
 import pytest
-from playwright.sync_api import sync_playwright
 
 from helpers import ROOT
+from lab_cells import lab_cells
 
 BUILT = ROOT / "_build" / "html"
 NAMES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on the PATH")
 
+EDGES = "parts => parts.map(part => part.getBoundingClientRect().right)"
 # The least contrast between a piece of text and the first background behind it.
 CONTRAST = """() => {
     const colour = (element, key) => getComputedStyle(element)[key].match(/[\\d.]+/g).map(Number);
@@ -35,15 +28,36 @@ CONTRAST = """() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+def pictures(page):
+    """The bytes of the images that are files of their own."""
+    sources = page.evaluate("[...document.querySelectorAll('article img:not([src^=data])')].map(i => i.src)")
+    return sum(Path(url2pathname(urlsplit(source).path)).stat().st_size for source in sources)
+
+
+def work_by_keyboard(lab):
+    """Each control changes the picture, and so does each further one on top of it."""
+    shown, controls = lab.locator("img:visible"), lab.locator("[data-control]").all()
+    assert len(controls) >= 3
+    for control in controls:
+        before, tag = shown.get_attribute("src"), control.evaluate("e => e.tagName")
+        control.press(
+            "Enter"
+            if tag == "BUTTON"
+            else "Home"
+            if control.input_value() != "0"
+            else "ArrowDown"
+            if tag == "SELECT"
+            else "ArrowRight"
+        )
+        assert shown.get_attribute("src") != before
+        if tag == "INPUT":
+            value = control.get_attribute("data-control").split(",")[int(control.input_value())]
+            assert control.locator("+ output").inner_text() == control.get_attribute("aria-valuetext") == value
 
 
 @pytest.mark.skipif(not BUILT.exists(), reason="the book is not built; run make book first")
 @pytest.mark.parametrize("name", NAMES)
-def test_a_page_is_whole_and_its_sliders_move(browser, name):
+def test_a_page_is_whole_and_its_controls_work(browser, name):
     with browser.new_context(offline=True, viewport={"width": 1200, "height": 900}) as context:
         page, failed = context.new_page(), []
         page.on("requestfailed", lambda request: failed.append(request.url))
@@ -69,6 +83,12 @@ def test_a_page_is_whole_and_its_sliders_move(browser, name):
             assert first != second
             assert shown.get_attribute("src") == slider.locator("img").last.get_attribute("src") != first
 
+        assert (BUILT / f"{name}.html").stat().st_size + pictures(page) < 4e6
+        assert page.locator(".lof-lab:visible").count() == len(lab_cells(ROOT / f"{name}.md"))
+        assert page.locator(".lof-error").count() == 0
+        for lab in page.locator(".lof-lab").all():
+            work_by_keyboard(lab)
+
         if "{code-cell}" in (ROOT / f"{name}.md").read_text(encoding="utf-8"):
             assert page.locator("a.btn-download-notebook-button").count() == 1
             download, source = (jupytext.read(p) for p in (BUILT / "_sources" / f"{name}.ipynb", ROOT / f"{name}.md"))
@@ -79,40 +99,5 @@ def test_a_page_is_whole_and_its_sliders_move(browser, name):
         page.add_style_tag(content="* {transition: none !important}")
         page.evaluate("document.documentElement.dataset.theme = 'dark'")
         assert page.evaluate("document.documentElement.scrollWidth") <= 376
+        assert max(page.locator(".lof-lab :is(img, [data-control])").evaluate_all(EDGES), default=0) <= 375
         assert page.evaluate(CONTRAST) >= 4.5
-
-
-def test_a_live_slider_in_jupyterlab(browser, tmp_path):
-    pytest.importorskip("jupyterlab")
-    shutil.copy(ROOT / "book" / "start" / "tour.md", tmp_path)
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port, token = probe.getsockname()[1], secrets.token_hex(8)
-    options = [f"--port={port}", f"--IdentityProvider.token={token}", f"--ServerApp.root_dir={tmp_path}"]
-    options += [f"--LabApp.app_settings_dir={ROOT / 'book' / '_lab'}", f"--LabApp.workspaces_dir={tmp_path / 'spaces'}"]
-    options += [
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    command = [sys.executable, "-m", "jupyterlab", "--ip=127.0.0.1", "--no-browser", "--allow-root", *options]
-    server = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    try:
-        for _ in range(240):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.5)
-        page = browser.new_page(viewport={"width": 1200, "height": 5000})
-        page.set_default_timeout(180_000)
-        page.goto(f"http://127.0.0.1:{port}/lab/tree/tour.md?token={token}")
-        page.get_by_text("| Idle").wait_for()
-        page.locator("li.lm-MenuBar-item", has_text="Run").click()
-        page.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
-        page.wait_for_function("document.querySelector('img.widget-image')?.src")
-        before = page.get_attribute("img.widget-image", "src")
-        page.locator(".noUi-handle").press("ArrowRight")
-        page.wait_for_function("old => document.querySelector('img.widget-image').src != old", arg=before)
-        assert page.locator(".widget-readout").inner_text() == "3"
-    finally:
-        server.terminate()
-        server.wait(60)

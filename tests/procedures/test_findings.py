@@ -141,3 +141,12 @@ def test_a_range_far_from_zero_keeps_its_digits():
     assert number_in("2 steps back is #", checked(lof.AR(1).fit(y)).findings[0].text) == pytest.approx(
         1e7 + 0.6, abs=0.59
     )
+
+
+def test_a_variance_never_falls_by_more_than_all_of_it():
+    growth = 100 * np.log(lof.datasets.us_macro()["realgdp"]).diff().dropna()
+    text = lof.check(lof.AR(1).fit(growth), n_resamples=199, rng=0).findings[0].text
+    before, after = map(
+        int, re.match(r"The variance falls from (\d+) % to (\d+) % of the model's after 198", text).groups()
+    )
+    assert before > 100 > after > 0

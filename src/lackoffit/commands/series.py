@@ -5,10 +5,10 @@ import re
 import warnings
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from lackoffit.adapters import Forecasts
+from lackoffit.data.changes import differences, log_returns
 from lackoffit.data.reading import read_series, read_stamps
 from lackoffit.data.trades import durations
 from lackoffit.errors import InputError, ReadingWarning
@@ -109,13 +109,10 @@ def _between(series: pd.Series, start: str | None, end: str | None) -> pd.Series
 
 
 def _prepared(series: pd.Series, options: argparse.Namespace) -> pd.Series:
-    name = series.name or "the series"
     if options.durations:
         return durations(series.index, hours=options.hours, overnight=options.overnight)["adjusted"].rename(
             "adjusted duration"
         )
     if options.log_returns:
-        if (series <= 0).any():
-            raise InputError(f"--log-returns needs positive values, but there is {series.min():g}. Use --differences.")
-        return (100 * np.log(series).diff()).iloc[1:].rename(f"log return of {name}")
-    return series.diff().iloc[1:].rename(f"change of {name}") if options.differences else series
+        return log_returns(series, "--log-returns", "--differences")
+    return differences(series) if options.differences else series

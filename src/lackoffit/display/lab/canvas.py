@@ -43,7 +43,7 @@ class Canvas:
     """Matplotlib draws the layers. Pillow sets the text, which would otherwise take most of the time."""
 
     def __init__(self) -> None:
-        self.figure = Figure(SIZE, DPI, facecolor="white", layout="none")
+        self.figure = Figure(SIZE, DPI, facecolor="white")
         self.renderer = FigureCanvasAgg(self.figure).get_renderer()
         self.locator = MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3)
 

@@ -33,7 +33,7 @@ class Control:
             is_whole = all(isinstance(end, numbers.Integral) for end in given)
             step = 1 if is_whole else 10.0 ** math.floor(math.log10((high - low) / 30))
             ends = [(int if is_whole else float)(end) for end in given]
-            control = cls(label, ends, start.get(name, _between(*ends, 0.5)), step)
+            control = cls(label, ends, start.get(name, _between(ends, 0.5)), step)
         else:
             is_list = isinstance(given, Iterable) and not isinstance(given, str)
             if len(choices := list(given) if is_list else []) < 2:
@@ -54,7 +54,7 @@ class Control:
         others = self.values
         if self.step is not None:
             others = sorted(others, key=lambda end: -abs(end - self.start))
-            between = (_between(*self.values, share) for share in (0.5, 0.25, 0.75))
+            between = (_between(self.values, share) for share in (0.5, 0.25, 0.75))
             others += [each for each in between if abs(each - self.start) > 0.1 * (self.values[1] - self.values[0])]
             return list(dict.fromkeys([self.start, *others]))
         return [self.start, *(each for each in others if not is_same(each, self.start))]
@@ -72,6 +72,8 @@ def coarse(controls: Mapping[str, Control], stored: Mapping[str, Sequence[Any]])
         name: each.in_order([each.start, *stored[name]]) if name in stored else each.by_rank()
         for name, each in controls.items()
     }
+    if alone := [name for name in stored if len(ranked[name]) < 2]:
+        raise InputError(f"stored gives {alone[0]} no value but its start, so it could not move. Add another.")
     counts = {name: len(ranked[name]) if name in stored else 2 for name in controls}
     for name in sorted(controls, key=lambda name: controls[name].step is not None) * MOST_SETTINGS:
         if (
@@ -96,7 +98,8 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def _between(low: Any, high: Any, share: float) -> Any:
+def _between(ends: Sequence[Any], share: float) -> Any:
     """A round number near that share of the way."""
+    low, high = ends
     value = round(low + share * (high - low), -math.floor(math.log10((high - low) / 10)))
     return int(value) if isinstance(low, int) else value

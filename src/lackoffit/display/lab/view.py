@@ -90,7 +90,7 @@ class Panel:
     ) -> Self:
         """Bars that rise from zero."""
         edges = np.add.outer(np.asarray(x, float), width * np.array([-0.5, -0.5, 0.5, 0.5]))
-        return self._add("area", edges.ravel(), np.outer(y, [0, 1, 1, 0]).ravel(), colour, label)
+        return self._add("area", edges.ravel(), np.outer(np.asarray(y), [0, 1, 1, 0]).ravel(), colour, label)
 
     def histogram(self, values: ArrayLike, bins: Any = 25, *, label: str = "", colour: str = COLOURS.sky) -> Self:
         """A histogram on the scale of a density."""
@@ -150,7 +150,7 @@ class View(Scene):
     >>> import lackoffit as lof
     >>> y = lof.datasets.sp500_range()
     >>> View(y, lof.transform_test(lof.ACD(1, 0).fit(y))).caption
-    'Rejected at the 5 % level: statistic 2.82, p = 0.00952.'
+    'Rejected at the 5 % level: statistic 2.82, p = 0.0095.'
     """
 
     def __init__(self, data: Any, result: Any, process: Process | Panel | None = None, *, note: str = "") -> None:

@@ -88,6 +88,10 @@ def _of_switch(fit: Sensitivity, fault: Fault, switch: Switch, of: str) -> str:
         return f"The parameter {fault.factor} drifts, and is {level} after {_time(fit, switch.at)} than before."
     if fault.factor:
         return f"The parameter {fault.factor} {moves} about {abs(change):.2g} after {_time(fit, switch.at)}."
+    if fault.relative:  # the difference of two shares could be a fall of more than 100 %
+        old, new = (f"{100 * max(1 + side, 0):.0f} %" for side in (switch.below, switch.above))
+        verb = moves.removesuffix(" by")
+        return f"The {fault.moment}{of} {verb} from {old} to {new} of the model's after {_time(fit, switch.at)}."
     return f"Against the model, the {fault.moment}{of} {moves} {_amount(fault, change)} after {_time(fit, switch.at)}."
 
 
