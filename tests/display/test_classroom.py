@@ -71,7 +71,7 @@ def test_the_chosen_column_is_the_one_that_is_checked_and_reported():
     give(desk, "<i>.csv", table.to_csv().encode())
     desk.column.value = "infl"
     result = lof.check(lof.AR(1).fit(table["infl"]), n_resamples=199, rng=0)
-    assert f"statistic {result.statistic:.3g}" in desk.screen.caption.value
+    assert f"{abs(result.statistic):.3g}, p = {result.pvalue:.3g}" in desk.screen.caption.value
     page = base64.b64decode(re.search(r'base64,([^"]+)', desk.report.value)[1]).decode()
     assert result.findings[0].text.replace("'", "&#x27;") in page
     assert "<i>" not in page + desk.reading.value

@@ -162,7 +162,7 @@ class View(Scene):
         process = result.process if process is None else process
         headline, colour = ("Rejected", COLOURS.red) if self.pvalue <= LEVEL else ("Not rejected", COLOURS.blue)
         facts = [
-            f"statistic {self.statistic:.3g}",
+            f"statistic {self.statistic:.3g}".replace(" -", " −"),
             f"p < {SMALLEST:.0e}" if self.pvalue <= SMALLEST else f"p = {self.pvalue:.3g}",
         ]
         super().__init__(
