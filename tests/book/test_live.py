@@ -107,6 +107,7 @@ def check_a_file(live, folder):
     lynx.rename("<b>lynx</b>")[::-1].to_csv(folder / "good.csv")
     upload(live, folder / "good.csv")
     expect(live).to_contain_text("1821 to 1934")
+    expect(live.locator("img")).to_be_visible()
     expect(live).to_contain_text("<b>lynx</b>")
     result = lof.check(lof.AR(1).fit(lynx), n_resamples=199, rng=0)
     expect(live).to_contain_text(f"statistic {result.statistic:.3g}, p = {result.pvalue:.3g}")

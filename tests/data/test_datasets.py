@@ -8,6 +8,8 @@ import lackoffit as lof
 LENGTHS = {
     "airline": 144,
     "nile": 100,
+    "coal": 190,
+    "ridgecrest": 828,
     "dem_gbp": 1974,
     "geyser": 299,
     "lynx": 114,

@@ -68,7 +68,7 @@ def test_a_simulation_waits_for_run_piles_up_and_stops():
 
     shown = bench(Lab(simulate, {"size": [1, 2]}, alt=""))
     assert not shown.thread.is_alive()
-    assert ">1 runs of 1" in shown.screen.caption.value
+    assert "</span>1 runs of 1" in shown.screen.caption.value
     shown.inputs["size"].value = 2
     assert reached.wait(60)
     assert shown.screen.busy.layout.visibility == "visible"

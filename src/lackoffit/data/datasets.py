@@ -7,11 +7,13 @@ from lackoffit._series import bundled
 
 __all__ = [
     "airline",
+    "coal",
     "dem_gbp",
     "geyser",
     "lynx",
     "nile",
     "orange_juice",
+    "ridgecrest",
     "short_rate",
     "sp500",
     "sp500_range",
@@ -69,6 +71,24 @@ def geyser() -> pd.Series:
     From Azzalini and Bowman (1990).
     """
     return bundled("geyser")["waiting"].rename("waiting time")
+
+
+def ridgecrest() -> pd.Series:
+    """828 waits between earthquakes of magnitude 2.5 or more, in minutes, in the Ridgecrest sequence of 2019.
+
+    They cover the week from 6 July, and each is dated in UTC by the earthquake that ends it. From the ComCat
+    catalogue of the US Geological Survey.
+    """
+    times = bundled("ridgecrest").index.to_series()
+    return (times.diff().dropna().dt.total_seconds() / 60).rename("wait (minutes)")
+
+
+def coal() -> pd.Series:
+    """190 waits between explosions in British coal mines, in days, from 1851 to 1962. One is zero.
+
+    From Jarrett (1979).
+    """
+    return (365.25 * bundled("coal")["year"].diff()).dropna().round().rename("wait (days)")
 
 
 def lynx() -> pd.Series:

@@ -24,6 +24,7 @@ MODELS = [
     "ar(1)-garch(1,1)",
     "acd(1,1)",
 ]
+STYLE = "<style>.lof-lab :is(th, td) {padding: 0 1.2em 0 0; vertical-align: top}</style>"
 # The reader's messages name these options.
 TYPED = "column", "series", "sheet", "time", "missing", "decimal", "separator", "encoding"
 
@@ -51,7 +52,7 @@ class Desk:
             each.observe(lambda _: self.refresh(), names="value")
         row = partial(widgets.HBox, layout={"flex_flow": "row wrap"})
         folded = widgets.Accordion([row([*self.options.values()])], titles=["If the reader asks for an option"])
-        parts = [self.upload, self.reading, folded, row([self.column, self.form, self.model]), self.screen.busy]
+        parts = [widgets.HTML(STYLE), self.upload, self.reading, folded, row([self.column, self.form, self.model]), self.screen.busy]
         self.box = widgets.VBox([*parts, self.screen.picture, self.screen.caption, self.report]).add_class("lof-lab")
         self.refresh(relist=True)
 

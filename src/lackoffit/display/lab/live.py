@@ -20,19 +20,22 @@ REPEATS, PAUSE = 500, 0.3
 WIDE = {"style": {"description_width": "initial"}, "layout": {"width": "22em", "max_width": "95%"}}
 PLAIN = '<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.4;max-width:56em" aria-live="polite">{}</div>'
 
+# The image widget has no alternative text, so a screen reader finds it before the caption.
+UNSEEN = '<span style="position:absolute;width:1px;height:1px;overflow:hidden">{}. </span>'
+
 
 class Screen:
     """A picture, the text under it, and a sign that work is going on."""
 
     def __init__(self, alt: str) -> None:
-        self.picture = widgets.Image(tooltip=alt, layout={"max_width": "min(100%, 780px)", "align_self": "flex-start"})
-        self.caption = widgets.HTML()
+        self.picture = widgets.Image(layout={"max_width": "min(100%, 780px)", "align_self": "flex-start"})
+        self.caption, self.alt = widgets.HTML(), UNSEEN.format(html.escape(alt))
         self.busy = widgets.HTML('<progress aria-label="working"></progress> working', layout={"visibility": "hidden"})
 
     def show(self, drawing: Drawing) -> None:
         """Draw it."""
         self.picture.value, text = drawing.frame()
-        self.picture.layout.display, self.caption.value = None, PLAIN.format(html.escape(text))
+        self.picture.layout.display, self.caption.value = None, PLAIN.format(self.alt + html.escape(text))
 
     @contextmanager
     def working(self) -> Iterator[None]:
