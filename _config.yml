@@ -23,6 +23,7 @@ launch_buttons:
 sphinx:
   local_extensions:
     book_setup: book/_tools
+    subject_index: book/_tools
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

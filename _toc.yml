@@ -7,6 +7,7 @@ parts:
       - file: book/start/labs
       - file: book/start/reading
       - file: book/start/notation
+      - file: book/start/conventions
       - file: book/start/lecturers
   - caption: I. Foundations
     numbered: 2
@@ -48,4 +49,5 @@ parts:
       - file: book/reference/differences
       - file: book/reference/contributing
       - file: book/reference/glossary
+      - file: book/reference/subjects
       - file: book/reference/bibliography

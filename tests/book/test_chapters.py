@@ -9,6 +9,7 @@ import jupytext
 import pytest
 
 from helpers import ROOT
+from lab_cells import chapters
 
 PAGES = sorted((ROOT / "book").rglob("*.md"))
 CHAPTERS = [page for page in PAGES if "{code-cell}" in page.read_text(encoding="utf-8")]
@@ -32,6 +33,21 @@ def test_every_exercise_has_a_solution(chapter):
     assert exercises == re.findall(r"\{solution(?:-start)?\} (\S+)", text)
     if re.search(r"^\(ch-", text, re.MULTILINE):
         assert len(exercises) >= 3
+
+
+@pytest.mark.parametrize("chapter", chapters(), ids=lambda path: path.stem)
+def test_a_chapter_fits_a_lecture_and_names_its_sources(chapter):
+    main = chapter.read_text(encoding="utf-8").partition("\n## Exercises")[0]
+    prose = re.sub(r"```\{code-cell\}.*?\n```", "", main, flags=re.DOTALL)
+    assert len(re.sub(r"\{eval\}`.*?`", "0", prose).split()) <= 3500
+    assert "{cite" in prose.partition("\n## Notes")[2]
+    assert "{term}" in prose
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_every_theorem_gives_its_standing(page):
+    titles = re.findall(r"\{prf:(?:theorem|lemma|proposition|corollary)\}(.*)", page.read_text(encoding="utf-8"))
+    assert [title for title in titles if not re.search(r"\(.*(proved|sketched|quoted).*\)$", title)] == []
 
 
 def test_every_page_is_in_the_contents():
