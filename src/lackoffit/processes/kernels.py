@@ -13,6 +13,7 @@ from lackoffit._compile import vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.processes import line_sums
+from lackoffit.processes.fourier_sums import Box, Waves, cheapest_box
 
 # A square tile of this side stays in the processor's cache.
 TILE = 256
@@ -32,6 +33,22 @@ class Kernel(ABC):
         """The kernel between each point and itself."""
         blocks = (points[i : i + 64] for i in range(0, len(points), 64))
         return np.concatenate([self.matrix(block, block).diagonal() for block in blocks])
+
+    def forms(self, points: Array, vectors: Array, workers: int = 1) -> Array:
+        """v′Kv for each column v."""
+        return np.einsum("tb,tb->b", vectors, self.apply(points, vectors, workers))
+
+    def is_quadratic(self, points: Array) -> bool:
+        """Whether a sum visits every pair of these points."""
+        return True
+
+    def across(self, a: Array, b: Array, vectors: Array) -> Array:
+        """The kernel between a and b, times vectors that have a row for each point of b."""
+        result, step = np.zeros((len(a), vectors.shape[1])), TILE**2 // min(max(len(a), 1), TILE)
+        for first, other in product(range(0, len(a), TILE), range(0, len(b), step)):
+            rows, columns = slice(first, first + TILE), slice(other, other + step)
+            result[rows] += self.matrix(a[rows], b[columns]) @ vectors[columns]
+        return result
 
     def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
         """K @ vectors, a tile at a time. Each tile off the diagonal serves twice."""
@@ -80,9 +97,28 @@ class Product(Kernel):
     def diagonal(self, points: Array) -> Array:
         return np.full(len(points), self.peak ** points.shape[1])
 
+    def _box(self, points: Array, vectors: int) -> Box | None:
+        return cheapest_box(points, vectors) if self.kind == GAUSS else None
+
+    def is_quadratic(self, points: Array) -> bool:
+        return points.shape[1] > 1 and self._box(points, 1) is None
+
+    def forms(self, points: Array, vectors: Array, workers: int = 1) -> Array:
+        if (box := self._box(points, vectors.shape[1])) is None:
+            return super().forms(points, vectors, workers)
+        near, far = box.inside, ~box.inside
+        # A pair of one near and one far point counts twice.
+        crossed = self.across(points[far], points, vectors * (1 + near)[:, None])
+        return Waves(points[near], box).forms(vectors[near]) + np.einsum("tb,tb->b", vectors[far], crossed)
+
     def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
         result = None
-        if points.shape[1] == 1:
+        if box := self._box(points, 2 * vectors.shape[1]):
+            near, far, result = box.inside, ~box.inside, np.empty(vectors.shape)
+            result[far] = self.across(points[far], points, vectors)
+            result[near] = Waves(points[near], box).apply(vectors[near])
+            result[near] += self.across(points[near], points[far], vectors[far])
+        elif points.shape[1] == 1:
             x, vectors = points.ravel(), np.ascontiguousarray(vectors)
             if self.kind == PICARD:
                 result = self.peak * line_sums.exponential(x, vectors)
@@ -130,6 +166,9 @@ class Exponential(Kernel):
             tile *= np.sinh(total) / total
         return tile
 
+    def is_quadratic(self, points: Array) -> bool:
+        return points.shape[1] > 1
+
     def apply(self, points: Array, vectors: Array, workers: int = 1) -> Array:
         if np.abs(points).max(axis=0).sum() > 150:
             raise InputError("The exponential kernel overflows at this bandwidth. Raise the bandwidth.")
@@ -158,6 +197,9 @@ class Logistic(Kernel):
                 "bandwidth. Use kernel='exponential', fewer lags or a larger bandwidth."
             )
         return _half_cube(tuple(sizes))
+
+    def is_quadratic(self, points: Array) -> bool:
+        return False
 
     def _features(self, points: Array, nodes: Array) -> Array:
         # logistic(s) = (1 + tanh(s/2))/2, and tanh is odd: the cross terms cancel, and half the cube is enough.

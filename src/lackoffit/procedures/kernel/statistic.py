@@ -1,8 +1,10 @@
 """Leucht's U and V statistics, with the options that define them."""
 
 import inspect
+import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +15,7 @@ from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.derivatives import call
 from lackoffit.fitting.protocol import Sensitivity
-from lackoffit.processes.kernels import NAMED, Given, Kernel
+from lackoffit.processes.kernels import NAMED, TILE, Given, Kernel
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,11 @@ class KernelStatistic:
         total = np.zeros(marks.shape[2])
         for j, (kernel, points) in enumerate(parts):
             each = marks[-len(points) :, j]
-            sums = kernel.apply(points, each, workers)
+            sums = kernel.forms(points, each, workers)
             if not self.diagonal:
-                sums -= kernel.diagonal(points)[:, None] * each
+                sums -= kernel.diagonal(points) @ each**2
             scale = np.einsum("tb,tb->b", each, each) if self.standardize else len(each)
-            total += np.einsum("tb,tb->b", each, sums) / scale
+            total += sums / scale
         return total
 
     def __call__(self, fit: Sensitivity, workers: int = 1) -> float:
@@ -85,6 +87,15 @@ class KernelStatistic:
         for marks, (kernel, points) in zip(fit.marks.reshape(fit.nobs, -1).T, self.parts(fit), strict=True):
             squares = marks[-len(points) :] ** 2
             total += kernel.diagonal(points) @ squares / (squares.sum() if self.standardize else len(squares))
+        return total
+
+    def quadratic_seconds(self, fit: Sensitivity) -> float:
+        """How long one core needs for the sums that visit every pair, scaled up from a few tiles."""
+        total = 0.0
+        for kernel, points in self.parts(fit):
+            if len(points) > 4 * TILE and kernel.is_quadratic(points):
+                tile = partial(kernel.across, points[:TILE], points[: 2 * TILE], np.ones((2 * TILE, 1)))
+                total += min(timeit.repeat(tile, number=1, repeat=3)) * (len(points) / TILE) ** 2 / 4
         return total
 
     def check(self, fit: Sensitivity) -> None:

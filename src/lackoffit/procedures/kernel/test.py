@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from lackoffit._arguments import one_of
+from lackoffit._arguments import is_quiet, one_of
 from lackoffit._types import Array, Seed
 from lackoffit.adapters import as_fit
 from lackoffit.errors import InputError
 from lackoffit.fitting.protocol import Sensitivity, Simulation
 from lackoffit.inference.fits import fit_notes, mean_hypothesis, simulable
-from lackoffit.inference.resampling import Resampler, one_blas_thread
+from lackoffit.inference.resampling import PATIENCE, Resampler, batch_size, one_blas_thread
 from lackoffit.inference.result import Result
+from lackoffit.inference.waiting import in_words, tell
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.laws.spectrum import operator_law
 from lackoffit.procedures.kernel.smoothed import smoothed_marks
@@ -103,6 +104,8 @@ def kernel_test(
     regressors = fit.regressors(lags)
     with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
         measure.check(fit)
+        if progress and not is_quiet():
+            _announce(measure, fit, method, resampler)
         value = measure(fit, resampler.cores)
     if not np.isfinite(value):
         raise InputError("The kernel is not finite for some pair of points. Define it everywhere, or set arctan=True.")
@@ -150,6 +153,15 @@ def kernel_test(
         },
         notes=tuple(notes),
     )
+
+
+def _announce(measure: KernelStatistic, fit: Sensitivity, method: str, resampler: Resampler) -> None:
+    """Say beforehand how long a quadratic run will take."""
+    batches = -(-resampler.n_resamples // batch_size(fit.marks.size))
+    sums = 1 + {"bootstrap": resampler.n_resamples, "wild": batches + resampler.n_resamples / 12, "imhof": 50}[method]
+    if (seconds := measure.quadratic_seconds(fit) * sums / resampler.cores) > 3 * PATIENCE:
+        instead = "method='imhof', " * (method != "imhof") + "kernel='gauss' with at most three regressors"
+        tell(f"this test visits every pair of observations, and will take {in_words(seconds)}. Quicker: {instead}.")
 
 
 def _model_based(
