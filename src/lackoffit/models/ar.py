@@ -113,6 +113,13 @@ class AR(AdditiveModel):
         add_lags(y, np.array(self.ar_lags, dtype=np.int64), coefficients[:, :own].copy())
         return y[:, self.lags :]
 
+    def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
+        if not self.constant:
+            return None
+        table, past = theta.reshape(len(shift), -1).copy(), np.tile(shift, len(self.ar_lags))
+        table[:, 0] += shift - table[:, 1 : 1 + len(past)] @ past
+        return self, table.ravel()
+
     def persistence(self, theta: Array) -> float:
         width = len(self.responses)
         if has_gaps(self.ar_lags):
@@ -157,10 +164,13 @@ class LinearFit(AdditiveFit):
     def refits_quickly(self) -> bool:
         return bool(self.parameters.free.all())
 
-    def refit(self, sample: Sample) -> Self | None:
+    def _differenced_hessian(self) -> Array:
+        return self.information  # the criterion is quadratic
+
+    def _refit(self, sample: Sample) -> Self | None:
         if not self.refits_quickly:
-            return super().refit(sample)
+            return super()._refit(sample)
         y = sample.y[self.model.presample :]
         rows = np.concatenate([self.model.regressors(sample).T, y.reshape(len(y), -1).T])
         theta = quick_least_squares(np.ascontiguousarray(rows), len(sample.names), self.model.constant)
-        return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super().refit(sample)
+        return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super()._refit(sample)

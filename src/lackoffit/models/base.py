@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sized
+from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from lackoffit._arguments import generator, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import ExplosiveError, InputError, UnsupportedError
 from lackoffit.fitting.known_index import KnownIndex
+from lackoffit.fitting.level import centred
 from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation, minimise
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.protocol import EXPLODED, Simulation
@@ -78,6 +80,10 @@ class Model(ABC, Generic[FitT]):
         """How many estimated parameters of the mean are coefficients of its lags."""
         return int(parameters.free[1:].sum())
 
+    def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
+        """The model and parameters that say the same of the series plus `shift`; None if there are none."""
+        return None
+
     def shaped(self, sample: Sample) -> Self:
         """The model for this many series and inputs, if their number matters to it."""
         return self
@@ -125,7 +131,15 @@ class Model(ABC, Generic[FitT]):
         if start is not None:
             parameters = parameters.starting_from(start)
         self._require_length(sample, int(parameters.free.sum()))
-        fit = model.fit_at(sample, parameters, *model.search(model.criterion(sample), parameters, len(sample)))
+        if (near := centred(model, sample, parameters)) is None:
+            theta, converged = model.search(model.criterion(sample), parameters, len(sample))
+        else:
+            box = near.parameters
+            if start is None:
+                box = replace(box, starts=near.model.parameters(near.sample).starts)
+            theta, converged = near.model.search(near.model.criterion(near.sample), box, len(sample))
+            theta = near.restored(theta, parameters)
+        fit = model.fit_at(sample, parameters, theta, converged)
         fit.give_warnings()
         return fit
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -86,6 +86,10 @@ class Diffusion(LocationScaleModel):
         sigma = np.sqrt(self.dt * np.mean(((rates - drift(start)[0]) / scale) ** 2))
         floor = FLOOR * np.sqrt(self.dt * np.mean((rates / scale) ** 2))
         return Parameters.of(self.names, [*start, sigma], [-np.inf] * len(start) + [floor])
+
+    def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
+        is_vasicek = self.drift == "linear" and not self.power
+        return (self, theta - np.array([theta[1] * shift[0], 0, 0])) if is_vasicek else None
 
     def moment_function(self, sample: Sample) -> MomentFunction:
         x = sample.y[:-1]

@@ -5,11 +5,13 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from lackoffit._card import Card
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.fitting.estimate import Estimate
+from lackoffit.fitting.level import Centred, centred
 from lackoffit.fitting.optimise import Criterion
 from lackoffit.fitting.parameters import Parameters
 from lackoffit.fitting.protocol import EXPLODED, Problems, Simulation
@@ -26,7 +28,8 @@ class Fit(Estimate, Simulation):
     """A fitted model.
 
     Its arrays have one row for each of the `nobs` observations that enter the criterion. Those with
-    a column for each parameter leave out the parameters that were held fixed.
+    a column for each parameter leave out the parameters that were held fixed. If the series lies more than 1,000
+    standard deviations from zero, the gradient, scores, information and influence are those of the centred series.
     """
 
     model: Model[Any]
@@ -49,8 +52,40 @@ class Fit(Estimate, Simulation):
     def lag_coefficients(self) -> int:
         return self.model.lag_coefficients(self.parameters)
 
+    @cached_property
+    def _centring(self) -> Centred | None:
+        return centred(self.model, self.sample, self.parameters)
+
+    @cached_property
+    def _twin(self) -> Self | None:
+        """The same fit of the centred series, if the level calls for one."""
+        if (near := self._centring) is None or (moved := self.model.shifted(self.theta, -near.level)) is None:
+            return None
+        return replace(self, model=near.model, sample=near.sample, parameters=near.parameters, theta=moved[1])
+
+    def covariance(self, kind: str = "sandwich") -> pd.DataFrame:
+        if self._twin is None or self._centring is None:
+            return super().covariance(kind)
+        table, free = self._twin.covariance(kind), self.parameters.free
+        slopes, unknown = self._centring.jacobian[free][:, free], np.isinf(table.to_numpy().diagonal())
+        matrix = slopes @ np.nan_to_num(table.to_numpy(), posinf=0) @ slopes.T
+        unknown = slopes[:, unknown].any(axis=1)
+        matrix[unknown, unknown] = np.inf
+        return pd.DataFrame(matrix, index=table.index, columns=table.columns)
+
     def refit(self, sample: Sample) -> Self | None:
         """The same estimator on a resampled series, starting from this estimate; None if that fails."""
+        if self._twin is None or (near := self._centring) is None:
+            if (found := self._refit(sample)) is not None:
+                vars(found)["_twin"] = None  # a replicate is treated as the data are
+            return found
+        if (twin := self._twin.refit(replace(sample, y=sample.y - near.level))) is None:
+            return None
+        found = replace(self, sample=sample, theta=near.restored(twin.theta, self.parameters), converged=True)
+        vars(found).update(_twin=twin, _centring=near)
+        return found
+
+    def _refit(self, sample: Sample) -> Self | None:
         if not np.all(np.abs(sample.y) < EXPLODED):
             return None
         try:

@@ -10,6 +10,7 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import ExplosiveError, InputError, StationarityWarning
+from lackoffit.fitting.level import shifted_by_name
 from lackoffit.fitting.linear_algebra import largest_root
 from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation
 from lackoffit.fitting.parameters import FLOOR, Parameters
@@ -186,6 +187,9 @@ class GARCH(DrivenModel):
             return mean[skip:], variance[skip:], by_mean[:, skip:].copy(), by_variance[:, skip:].copy()
 
         return moments
+
+    def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
+        return (self, shifted_by_name(self.names, theta, shift)) if self.mean.constant else None
 
     def _variance_persistence(self, theta: Array) -> float:
         _, alphas, gammas, betas, _ = self._split(theta)

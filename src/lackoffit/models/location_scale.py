@@ -76,6 +76,8 @@ class LocationScaleFit(Fit):
 
     @cached_property
     def _moments(self) -> tuple[Array, ...]:
+        if self._twin is not None and self._centring is not None:
+            return frozen(self._twin.fitted + self._centring.level), *self._twin._moments[1:]
         mean, variance, by_mean, by_variance = self.model.moment_function(self.sample)(self.theta)
         padded = np.zeros(by_variance.shape)
         padded[: len(by_mean)] = by_mean

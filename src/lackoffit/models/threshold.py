@@ -11,6 +11,7 @@ from lackoffit._arguments import generator, number_between, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError
 from lackoffit.fitting.conversion import as_columns
+from lackoffit.fitting.level import shifted_by_name
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.protocol import EXPLODED
@@ -131,6 +132,11 @@ class TAR(AdditiveModel):
                 f"{np.median(z):.4g}. Move the threshold or the break nearer the middle, or use fewer lags."
             )
 
+    def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array]:
+        model = copy.copy(self)
+        model.threshold += float(shift[0]) * (self.on is None)
+        return model, shifted_by_name(self.names, theta, shift)
+
     def mean(self, regressors: Array, theta: Array) -> Array:
         return (theta @ self._rows(regressors))[:, None]
 
@@ -209,7 +215,7 @@ class ThresholdFit(AdditiveFit):
     def refits_quickly(self) -> bool:
         return bool(self.parameters.free.all())
 
-    def refit(self, sample: Sample) -> Self | None:
+    def _refit(self, sample: Sample) -> Self | None:
         """None if the series has exploded, or leaves a regime no more observations than coefficients."""
         if not np.abs(sample.y).max() < EXPLODED:
             return None
@@ -218,6 +224,6 @@ class ThresholdFit(AdditiveFit):
         if not each < rows[each].sum() < rows.shape[1] - each:
             return None
         if not self.refits_quickly:
-            return super().refit(sample)
+            return super()._refit(sample)
         theta = quick_least_squares(np.concatenate([rows[1:], sample.y[None, model.presample :]]), 1, True)
-        return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super().refit(sample)
+        return replace(self, sample=sample, theta=theta) if np.isfinite(theta).all() else super()._refit(sample)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import scipy
@@ -10,6 +10,7 @@ import scipy
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.level import shifted_by_name
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import Parameters
 from lackoffit.fitting.sample import Sample
@@ -150,6 +151,9 @@ class STAR(_Transition):
         weight = scipy.special.expit(shape[0] * (x - shape[1]))
         slope = weight * (1 - weight)
         return weight, [(x - shape[1]) * slope, -shape[0] * slope]
+
+    def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array]:
+        return self, shifted_by_name(self.names, theta, shift)
 
     def _candidates(self, x: Array) -> list[Array]:
         return [np.array([0.5, 1.5, 4, 10, 30]) / x.std(), np.quantile(x, np.linspace(0.05, 0.95, 9))]
