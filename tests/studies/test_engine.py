@@ -102,7 +102,7 @@ def test_an_interrupted_study_resumes(expected, tmp_path):
     path.write_text(path.read_text() + '{"task": ["null", 150, 50')  # cut off in the middle of a line
     calls.clear()
     assert_frame_equal(study(counted(0), checkpoint=path), expected)
-    assert len(calls) == 2 + 20  # a probe of each cell, and the last ten replications of each
+    assert 4 <= len(calls) - 20 <= 8  # a fingerprint and up to three probes of each cell, then its last ten
     assert_frame_equal(study(checkpoint=path), expected)
     assert json.loads(path.read_text().splitlines()[0])["version"] == 1
 
@@ -156,3 +156,32 @@ def test_the_pictures_show_the_table(expected):
     assert (len(curves), len(plots)) == (2, 4)
     rates = expected.query("generator == 'two lags' and test == 'lm' and level == 0.05")["rate"]
     assert curves[1].lines[0].get_ydata().tolist() == rates.tolist()
+
+
+@pytest.mark.parametrize("is_released", [False, True])
+def test_a_changed_generator_is_refused_though_every_pvalue_is_tiny(is_released, tmp_path):
+    def run(second):
+        generators = {"AR(2)": lambda n, rng: lof.AR(2).simulate([0, 0.3, second], n, rng=rng)}
+        tests = {"Q": lambda fit: lof.ljung_box_test(fit).pvalue}
+        options = {"replications": 10, "rng": 1, "workers": 1, "checkpoint": tmp_path / "study"}
+        return lof.power_study(generators, lof.AR(1), tests, 300, **options)["rate"][0]
+
+    assert run(0.5) == 1
+    if is_released:  # its first line had no fingerprints
+        first, rest = (tmp_path / "study").read_text().split("\n", 1)
+        (tmp_path / "study").write_text(first.partition(', "fingerprints"')[0] + "}\n" + rest)
+    assert run(0.5) == 1
+    for second in 0.22, 0.49:
+        with pytest.raises(lof.InputError, match="another design"):
+            run(second)
+
+
+def test_a_changed_generator_is_refused_though_every_pvalue_is_the_same(tmp_path):
+    def run(slope):
+        generators = {"AR": lambda n, rng: lof.AR(1).simulate([0, slope], n, rng=rng)}
+        options = {"replications": 2, "rng": 1, "workers": 1, "checkpoint": tmp_path / "study"}
+        return lof.power_study(generators, lof.AR(1), {"floor": lambda fit: 0.001}, 100, **options)
+
+    assert run(0.5).equals(run(0.5))
+    with pytest.raises(lof.InputError, match="a generator or the model has changed"):
+        run(0.4)

@@ -3,7 +3,8 @@
 It is JSON, one object a line. The first line has the format's name and version, and the design. Each later
 line is a finished task with its outcomes. Lines are only ever appended, so an interruption can spoil at most
 the last. A line with "restart" sets aside the tasks before it: their outcomes came from an earlier statistic of
-`check`, whose revision the first line gives (1 if it does not).
+`check`, whose revision the first line gives (1 if it does not). That line may also hold "fingerprints": a few
+numbers from the first series and fit of each cell.
 """
 
 import json
@@ -27,10 +28,8 @@ class Checkpoint:
     def __init__(self, path: Path, design: Design, description: dict[str, Any]) -> None:
         self.path, self.done = path, dict[Task, list[Outcome]]()
         if not path.is_file() or not path.stat().st_size:
-            write_whole(
-                path,
-                json.dumps({"format": FORMAT, "version": VERSION, "check": REVISION, "design": description}) + "\n",
-            )
+            first = {"format": FORMAT, "version": VERSION, "check": REVISION, "design": description}
+            write_whole(path, json.dumps(first | {"fingerprints": _fingerprints(design, description)}) + "\n")
             return
         text = path.read_text(encoding="utf-8", errors="replace")
         header, *records = map(_parsed, text.split("\n"))
@@ -46,9 +45,11 @@ class Checkpoint:
                 self.done, revision = {}, record["restart"]
             elif "outcomes" in record:
                 self.done[Task(*record["task"])] = record["outcomes"]
-        # Names do not reveal a changed function, so a stored replication of each cell is run again.
-        probes = {task[:2]: (task._replace(stop=task.first + 1), each[0]) for task, each in self.done.items()}
-        moved = [(task, old) for task, old in probes.values() if not same_outcome(design.run(task)[1][0], old)]
+        # Names do not reveal a changed function, so some stored replications of each cell are run again.
+        moved = [(task, old) for task, old in _probes(self.done) if not same_outcome(design.run(task)[1][0], old)]
+        marks = header.get("fingerprints", [])
+        if marks and not all(map(_same_numbers, marks, _fingerprints(design, description))):
+            raise self._refusal("is from another design: a generator or the model has changed")
         if moved and (revision >= REVISION or not all(_only_check_differs(design, *each) for each in moved)):
             raise self._refusal("is from another design: a generator, the model or a test has changed")
         if not text.endswith("\n"):
@@ -69,6 +70,26 @@ class Checkpoint:
     def add(self, task: Task, outcomes: list[Outcome]) -> None:
         """Record a finished task."""
         self._append(json.dumps({"task": task, "outcomes": outcomes}))
+
+
+def _fingerprints(design: Design, description: dict[str, Any]) -> list[list[float]]:
+    return [design.fingerprint(Task(name, n, 0, 1)) for name in description["generators"] for n in description["sizes"]]
+
+
+def _same_numbers(one: list[float], other: list[float]) -> bool:
+    return len(one) == len(other) and np.allclose(one, other, rtol=1e-6, atol=1e-6)
+
+
+def _probes(done: dict[Task, list[Outcome]]) -> list[tuple[Task, Outcome]]:
+    """Each cell's first replication, and for each test the one with the largest p-value, which is off any floor."""
+    chosen: dict[tuple[Any, ...], tuple[float, Task, Outcome]] = {}
+    for task, outcomes in done.items():
+        for number, outcome in enumerate(outcomes, task.first):
+            ranks = {} if isinstance(outcome, str) else {name: row[0] for name, row in outcome.items()}
+            for name, rank in [(None, -number), *ranks.items()]:
+                if (key := (*task[:2], name)) not in chosen or rank > chosen[key][0]:
+                    chosen[key] = rank, task._replace(first=number, stop=number + 1), outcome
+    return list({task: outcome for _, task, outcome in chosen.values()}.items())
 
 
 def _only_check_differs(design: Design, task: Task, old: Outcome) -> bool:
@@ -97,6 +118,11 @@ def same_outcome(one: Outcome, other: Outcome) -> bool:
     """Whether two runs of a replication agree, up to the rounding of different machines."""
     if isinstance(one, str) or isinstance(other, str):
         return isinstance(one, str) and isinstance(other, str)
-    return one.keys() == other.keys() and all(
-        len(one[key]) == len(other[key]) and np.allclose(one[key], other[key], rtol=1e-3, atol=1e-4) for key in one
-    )
+    return one.keys() == other.keys() and all(_same_row(one[key], other[key]) for key in one)
+
+
+def _same_row(one: list[float], other: list[float]) -> bool:
+    """The p-values are compared by their logarithms too, since two tiny ones are not the same for being tiny."""
+    if len(one) != len(other) or not np.allclose(one, other, rtol=1e-3, atol=1e-4):
+        return False
+    return np.allclose(*np.log(np.maximum([one[:1], other[:1]], 1e-300)), rtol=2e-3, atol=2e-3)

@@ -70,13 +70,29 @@ class Design:
         key = zlib.crc32(task.generator.encode()), task.n, number, zlib.crc32(purpose.encode())
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
+    def _fitted(self, task: Task, number: int) -> tuple[Any, Any]:
+        FALLBACK.set(rng := self._rng(task, number, ""))
+        generate = self.generators[task.generator]
+        data = generate(task.n, rng=rng) if "rng" in _arguments_of(generate) else generate(task.n, rng)
+        return data, self.fit(*data) if isinstance(data, tuple) else self.fit(data)
+
+    def fingerprint(self, task: Task) -> list[float]:
+        """Numbers that change with the generator or the model, even where every p-value is as small as it can be."""
+        with warnings.catch_warnings(), one_blas_thread():
+            warnings.simplefilter("ignore")
+            try:
+                data, fit = copy_context().run(self._fitted, task, task.first)
+                y = np.nan_to_num(np.ravel(np.asarray(data[0] if isinstance(data, tuple) else data, float)))
+            except (ValueError, TypeError):  # a failed replication, or data that are no array
+                return []
+            waves = np.cos(np.outer([1, 2], np.arange(len(y)))) @ (y - y.mean()) / (y.std() * len(y) ** 0.5 or 1)
+        count = np.size(getattr(fit, "params", ()))
+        return np.nan_to_num([*waves, y.mean(), np.log(y.std() or 1), count]).tolist()
+
     def _one(self, task: Task, number: int, calls: Mapping[str, Any]) -> Outcome:
         outcome: dict[str, list[float]] = {}
         try:
-            FALLBACK.set(rng := self._rng(task, number, ""))
-            generate = self.generators[task.generator]
-            data = generate(task.n, rng=rng) if "rng" in _arguments_of(generate) else generate(task.n, rng)
-            fit = self.fit(*data) if isinstance(data, tuple) else self.fit(data)
+            fit = self._fitted(task, number)[1]
             if not getattr(fit, "converged", True):
                 return "The search for the estimate did not converge."
             for name, (test, settings) in calls.items():
