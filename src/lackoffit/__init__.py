@@ -9,7 +9,7 @@ True
 import importlib
 from types import ModuleType
 
-from lackoffit import laws
+from lackoffit import _interrupt, laws  # noqa: F401  (the first must come before the slow imports)
 from lackoffit.adapters import Forecasts, as_fit
 from lackoffit.data import datasets
 from lackoffit.data.reading import read_series

@@ -2,10 +2,12 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from lackoffit._arguments import is_quiet
 
@@ -30,13 +32,29 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
+class _ForgivingCache(FunctionCache):
+    """The cache only saves time, so a full disk or a damaged file must cost no more than that."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def _jit(function: F, **options: Any) -> F:
     # nogil lets threads share the cores; NumPy's error model spares a zero check at each division.
     options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # there is no writable folder for the cache
-        return cast(F, numba.njit(**options)(function))
+    dispatcher: Any = numba.njit(**options)(function)
+    with suppress(RuntimeError, OSError):  # there may be no writable folder for the cache
+        dispatcher._cache = _ForgivingCache(function)
+    return cast(F, dispatcher)
 
 
 def compiled(function: F) -> F:

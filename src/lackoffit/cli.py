@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from lackoffit import __version__
+from lackoffit._interrupt import STATUS, STOPPED, imports_are_done
 from lackoffit.commands import check, read, reproduce
 from lackoffit.errors import InputError
 
@@ -34,6 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a column's name may not fit the terminal's encoding
     try:
+        imports_are_done()
         options = parser().parse_args(arguments)
         COMMANDS[options.command].run(options)
         sys.stdout.flush()
@@ -41,8 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"lackoffit: error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("lackoffit: stopped.", file=sys.stderr)
-        return 130
+        print(STOPPED, file=sys.stderr)
+        return STATUS
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

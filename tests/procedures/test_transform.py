@@ -174,3 +174,10 @@ def test_bad_options(options, message):
 def test_only_a_fit_is_accepted(thing, message):
     with pytest.raises(lof.InputError, match=message):
         lof.transform_test(thing)
+
+
+@pytest.mark.parametrize(("beta", "is_noted"), [(0.88, True), (0.4, False)])
+def test_a_persistent_model_along_time_is_flagged(beta, is_noted):
+    fit = lof.ACD(1, 1).fit(lof.ACD(1, 1).simulate([0.05, 0.1, beta], 3000, rng=0))
+    assert any("Along time" in note for note in lof.transform_test(fit, index=np.arange(3000)).notes) == is_noted
+    assert not lof.transform_test(fit).notes

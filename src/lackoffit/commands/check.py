@@ -3,18 +3,21 @@
 import argparse
 import inspect
 import json
+import os
 import re
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import lackoffit as lof
 from lackoffit._arguments import whole_number
-from lackoffit._files import write_whole
+from lackoffit._files import require_writable, write_whole
 from lackoffit.commands.series import FILE, describe_reading, load, load_forecasts, printable
 from lackoffit.errors import InputError
+from lackoffit.inference.resampling import require_few_enough
 
 TESTS: dict[str, Callable[..., lof.Result]] = {
     "check": lof.check,
@@ -82,6 +85,7 @@ def run(options: argparse.Namespace) -> None:
     _check_report_path(options.html, options.file)
     whole_number("--seed", options.seed, 0)
     whole_number("--resamples, for a test to be able to reject at 5 %,", options.resamples, 19)
+    require_few_enough("--resamples", options.resamples)
     test = TESTS[options.test]
     is_random = "rng" in inspect.signature(test).parameters
     settings: dict[str, Any] = {"rng": options.seed, "n_resamples": options.resamples} if is_random else {}
@@ -138,10 +142,12 @@ def _entry(result: lof.Result) -> dict[str, Any]:
 def _check_report_path(report: Path | None, data: Path) -> None:
     if report is None:
         return
-    if not report.resolve().parent.is_dir():
-        raise InputError(f"The folder {report.parent} does not exist. Create it, or give --html another place.")
+    require_writable(report)
     if report.is_file() and report.stat().st_size:
-        with report.open("rb") as file:
+        is_page = None
+        with suppress(OSError), report.open("rb") as file:
             is_page = re.search(rb"(?i)<!doctype html|<html", file.read(2000))
-        if (data.exists() and report.samefile(data)) or not (is_page or report.suffix.lower() in (".html", ".htm")):
+        if (os.path.exists(data) and report.samefile(data)) or not (
+            is_page or report.suffix.lower() in (".html", ".htm")
+        ):
             raise InputError(f"--html would overwrite {report}, which is not a report. Give it another name.")

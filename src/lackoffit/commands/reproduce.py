@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 from lackoffit._arguments import one_of, whole_number
+from lackoffit._files import require_writable
 from lackoffit.errors import InputError, ResamplingWarning
 
 
@@ -39,6 +40,8 @@ def run(options: argparse.Namespace) -> None:
         options.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot create {options.out}: {error.strerror}. Give --out another place.") from None
+    for name in chosen:
+        require_writable(options.out / f"{name}.json")
     settings = {name: getattr(options, name) for name in ("seed", "replications", "workers", "cluster")}
     for name in chosen:
         with warnings.catch_warnings():

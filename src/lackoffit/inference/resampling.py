@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 from lackoffit._arguments import generator, is_quiet, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError, ResamplingWarning, warn
+from lackoffit.inference.workers import in_processes
 from lackoffit.laws.simulated import Simulated
 
 # (generator, count) -> one row of statistics for each replicate; a row with a NaN is a failed replicate.
@@ -25,6 +26,21 @@ Batch = tuple[np.random.SeedSequence, int]
 BATCH_VALUES = 2**16
 # Seconds of work that make a progress bar, or the start of worker processes, worth while.
 PATIENCE = 3.0
+MOST_RESAMPLES = 10_000_000
+
+
+def batch_size(size: int) -> int:
+    """How many replicates of this many observations make a batch."""
+    return int(np.clip(BATCH_VALUES // size, 1, 128))
+
+
+def require_few_enough(name: str, count: int) -> None:
+    """Refuse a number of resamples that would only fill the memory."""
+    if count > MOST_RESAMPLES:
+        raise InputError(
+            f"{name} is {count:,}, above the limit of {MOST_RESAMPLES:,}. With 99,999 the Monte Carlo error of a "
+            "p-value is already below 0.002."
+        )
 
 
 @dataclass(frozen=True)
@@ -64,7 +80,7 @@ class Resampler:
     progress: bool
 
     def __post_init__(self) -> None:
-        whole_number("n_resamples", self.n_resamples, 1)
+        require_few_enough("n_resamples", whole_number("n_resamples", self.n_resamples, 1))
         if self.workers != -1:
             whole_number("workers, unless it is -1 for all cores,", self.workers, 1)
 
@@ -80,7 +96,7 @@ class Resampler:
         code says `threads`; any other moves to worker processes if it turns out to be long. `instead` is what
         a user should run if most replicates fail.
         """
-        step = int(np.clip(BATCH_VALUES // size, 1, 128))
+        step = batch_size(size)
         counts = [min(step, self.n_resamples - done) for done in range(0, self.n_resamples, step)]
         seeds = np.random.SeedSequence(generator(self.rng).integers(2**63, size=2)).spawn(len(counts))
         batches = list(zip(seeds, counts, strict=True))
@@ -88,11 +104,10 @@ class Resampler:
         running = (_on_threads if threads and workers > 1 else _on_processes)(job, batches, workers)
 
         parts: list[Array] = []
-        bar, start = None, 0.0
+        bar, start = None, time.perf_counter()
         with one_blas_thread(), closing(running):
             try:
                 for part in running:
-                    start = start or time.perf_counter()  # the first batch may have waited for the compiler
                     parts.append(part)
                     if bar is not None:
                         bar.update(len(part))
@@ -135,7 +150,7 @@ def _on_processes(job: Job, batches: Sequence[Batch], workers: int) -> Generator
         # The first batch may have paid for compilation, so two are timed.
         if workers > 1 and done >= 2 and fastest * (len(batches) - done) > PATIENCE and _can_travel(job):
             tasks = (joblib.delayed(_run_batch_alone)(job, batch) for batch in batches[done:])
-            yield from joblib.Parallel(workers, return_as="generator", max_nbytes=None)(tasks)
+            yield from in_processes(tasks, workers, return_as="generator", max_nbytes=None)
             return
         start = time.perf_counter()
         part = _run_batch(job, batch)

@@ -13,6 +13,7 @@ from lackoffit.inference.fits import fit_notes, mean_hypothesis, scalar_fit
 from lackoffit.inference.process import Process
 from lackoffit.inference.result import Result
 from lackoffit.laws import sup_brownian
+from lackoffit.models import Fit
 from lackoffit.processes.martingale import transform
 from lackoffit.processes.ordering import Ordering, order_by
 from lackoffit.processes.smoothing import inverse_gamma_smooth
@@ -92,6 +93,12 @@ def transform_test(
     last = int(np.searchsorted(ordering.counts, n * quantile - 1e-9))
     inside = ordering.counts[last]
     notes = fit_notes(fit) + _variance_notes(variances[last] / inside, along, ordering)
+    is_time = np.all(np.diff(along.values) >= 0) or np.all(np.diff(along.values) <= 0)
+    if is_time and isinstance(fit, Fit) and (fit.model.persistence(fit.theta) or 0) > 0.9:
+        notes.append(
+            "Along time, this test rejects a correct model far too often if the model is as persistent as this one. "
+            "Use check(fit), which looks for breaks and drifts."
+        )
     if not fit.moving.all():
         notes.append(
             "The transform cannot see a fault that the model could absorb by crossing that boundary. To test "

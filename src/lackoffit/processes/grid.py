@@ -29,6 +29,6 @@ def quadrature(ordering: Ordering, points: int = POINTS) -> Grid:
     counts = ordering.counts
     if len(counts) <= points:
         return Grid(np.arange(len(counts)), ordering.sizes / counts[-1], len(counts))
-    middles = np.searchsorted(counts, (np.arange(points) + 0.5) / points * counts[-1])
+    middles = np.searchsorted(2 * points * counts, (2 * np.arange(points) + 1) * counts[-1])  # whole, so exact
     nodes, repeats = np.unique(middles, return_counts=True)
     return Grid(nodes, repeats / points, len(counts))

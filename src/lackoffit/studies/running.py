@@ -5,6 +5,7 @@ from collections.abc import Generator, Sequence
 import joblib
 
 from lackoffit.errors import InputError
+from lackoffit.inference.workers import in_processes
 from lackoffit.studies.replication import Design, Outcome, Task
 
 Finished = Generator[tuple[Task, list[Outcome]], None, None]
@@ -15,7 +16,7 @@ def on_cores(design: Design, tasks: Sequence[Task], workers: int) -> Finished:
     if workers == 1 or len(tasks) == 1:
         yield from map(design.run, tasks)
     else:
-        yield from joblib.Parallel(workers, return_as="generator_unordered")(map(joblib.delayed(design.run), tasks))
+        yield from in_processes(map(joblib.delayed(design.run), tasks), workers, return_as="generator_unordered")
 
 
 def on_cluster(design: Design, tasks: Sequence[Task], address: str) -> Finished:

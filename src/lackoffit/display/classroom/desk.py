@@ -52,7 +52,14 @@ class Desk:
             each.observe(lambda _: self.refresh(), names="value")
         row = partial(widgets.HBox, layout={"flex_flow": "row wrap"})
         folded = widgets.Accordion([row([*self.options.values()])], titles=["If the reader asks for an option"])
-        parts = [widgets.HTML(STYLE), self.upload, self.reading, folded, row([self.column, self.form, self.model]), self.screen.busy]
+        parts = [
+            widgets.HTML(STYLE),
+            self.upload,
+            self.reading,
+            folded,
+            row([self.column, self.form, self.model]),
+            self.screen.busy,
+        ]
         self.box = widgets.VBox([*parts, self.screen.picture, self.screen.caption, self.report]).add_class("lof-lab")
         self.refresh(relist=True)
 
