@@ -39,6 +39,18 @@ parts:
       - file: book/practice/cases
       - file: book/practice/tables
       - file: book/practice/your-own
+  - caption: Appendix
+    chapters:
+      - file: book/appendix/tools
+      - file: book/appendix/proofs
+      - file: book/appendix/foundations
+      - file: book/appendix/transform
+      - file: book/appendix/positive
+      - file: book/appendix/kernels
+      - file: book/appendix/joint
+      - file: book/appendix/khmaladze
+      - file: book/appendix/check
+      - file: book/appendix/practice
   - caption: Reference
     chapters:
       - file: book/reference/which-test

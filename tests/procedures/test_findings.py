@@ -150,3 +150,10 @@ def test_a_variance_never_falls_by_more_than_all_of_it():
         int, re.match(r"The variance falls from (\d+) % to (\d+) % of the model's after 198", text).groups()
     )
     assert before > 100 > after > 0
+
+
+def test_the_start_that_a_missing_lag_cannot_reach_is_no_break():
+    growth = np.log(lof.datasets.airline()).diff().dropna()
+    texts = [each.text for each in lof.check(lof.AR(1).fit(growth), n_resamples=99, rng=0).findings]
+    assert "12 steps back" in texts[0]
+    assert not [text for text in texts if "variance" in text and "1949" in text]

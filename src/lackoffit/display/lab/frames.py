@@ -45,7 +45,7 @@ class Drawing(NamedTuple):
                 self.picture.savefig(saved := io.BytesIO(), format="png", pil_kwargs={"compress_level": 0})
                 image = Image.open(saved).convert("RGB")
         if small:
-            image = image.quantize(128, Image.Quantize.FASTOCTREE)
+            image = image.quantize(32 if isinstance(self.picture, Scene) else 128, Image.Quantize.FASTOCTREE)
             palette = image.getpalette() or []
             image.putpalette([255 if value > 251 else value for value in palette])  # the paper stays white
         image.save(buffer, "png", compress_level=6 if small else 1)

@@ -185,4 +185,6 @@ def without(evidence: Evidence, fault: Fault) -> Evidence:
         return rest
     marks, old, new = moments.marks.copy(), moments.marks[:, fault.part] ** 2, rest.cleaned.marks[fault.part] ** 2
     marks[:, moments.series.index(squared)] += new * old.mean() / max(new.mean(), 1e-20) - old
+    if fault.correlation:  # the first errors have no such lag, so they stay large, and would pass for a break
+        marks[: max(fault.look.lag - evidence.fit.model.presample, 0), moments.series.index(squared)] = 0.0
     return rest.of_moments(rest.moments._replace(marks=marks))
