@@ -11,7 +11,7 @@ from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.index import Index
 from lackoffit.fitting.optimise import Criterion, Evaluation, minimise
-from lackoffit.fitting.protocol import Predictions
+from lackoffit.fitting.protocol import Predictions, Simulation
 from lackoffit.fitting.sample import Sample
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
 from lackoffit.models.recursions.durations import combine
@@ -141,6 +141,8 @@ def minimum_distance_fit(fit: Predictions, *, index: Any = None) -> MinimumDista
     if not isinstance(fit, Predictions):
         raise InputError(f"Pass a fitted model, as in lof.ACD(1, 0).fit(y), not {type(fit).__name__}.")
     if not isinstance(fit, MultiplicativeFit) or fit.model.memory is None:
+        if isinstance(fit, Simulation):
+            fit.require_stable(simulating=False)  # or the other tests would refuse it too
         also = "transform_test(fit), " * (fit.claims_spread and fit.sample.y.ndim == 1)
         raise UnsupportedError(
             f"Minimum distance needs a multiplicative model with finitely many lags, such as ACD(p, 0), and "
