@@ -66,17 +66,27 @@ def test_a_replicate_follows_the_nine_steps_with_its_own_theta():
 
 
 @pytest.mark.parametrize("n", [150, 700])
-@pytest.mark.parametrize("statistic", ["V", "U"])
-def test_the_limit_law_is_that_of_the_dense_matrix(n, statistic):
-    y = lof.AR(1).simulate([[0, 0.5, 0.1], [1, 0.2, 0.3]], n + 1, rng=0)
+@pytest.mark.parametrize(
+    ("statistic", "name", "standardize"), [("V", "gauss", True), ("U", "gauss", False), ("U", "exponential", True)]
+)
+def test_the_limit_law_is_that_of_the_dense_matrix(n, statistic, name, standardize):
+    y = lof.AR(1).simulate([[0, 0.5, 0.1], [1, 0.2, 0.3]], n + 1, rng=0) * [1, 2]
     fit = lof.AR(1).fit(y)
     design = np.c_[np.ones(n), y[:-1]]
-    hat = np.eye(n) - design @ np.linalg.pinv(design)
-    kernel = NAMED["gauss"].matrix(y[:-1], y[:-1])
-    matrix = hat @ kernel @ hat * (fit.resid @ fit.resid.T) / n
-    law = lof.laws.quadratic_form(np.linalg.eigvalsh(matrix - np.diag(matrix.diagonal())), shift=matrix.trace())
-    expected = law.sf(np.trace(fit.resid.T @ kernel @ fit.resid) / n)
-    ours = lof.kernel_test(fit, statistic=statistic, standardize=False, method="imhof").pvalue
+    rest = np.eye(n) - design @ np.linalg.pinv(design)
+    points = (y[:-1] - y[:-1].mean(axis=0)) / y[:-1].std(axis=0) if standardize else y[:-1]
+    points = np.arctan(points) if name == "exponential" else points
+    kernel = NAMED[name].matrix(points, points)
+    kernel -= np.diag(kernel.diagonal()) * (statistic == "U")
+    value, shift, matrix = 0.0, 0.0, 0.0
+    for r in fit.resid.T:
+        above, below = np.outer(r, r) * (rest @ kernel @ rest), np.outer(r, r) * rest
+        unit, centre = 1.0 if standardize else r @ r / n, above.trace() / below.trace()
+        value += unit * (r @ kernel @ r) / (r @ r)
+        shift += unit * centre
+        matrix += unit * (above - centre * below) / below.trace()
+    expected = lof.laws.quadratic_form(np.linalg.eigvalsh(matrix - np.diag(matrix.diagonal())), shift=shift).sf(value)
+    ours = lof.kernel_test(fit, statistic=statistic, kernel=name, standardize=standardize, method="imhof").pvalue
     assert ours == pytest.approx(expected, abs=1e-9 if n <= 400 else 1e-3)
 
 
@@ -143,6 +153,45 @@ def test_level(name):
 def test_imhofs_method_holds_its_level_when_few_points_are_neighbours(options):
     rate = rejection_rate(lambda rng: lof.kernel_test(null_fit("AR", rng), method="imhof", **options).pvalue, 600)
     assert 0.025 <= rate <= 0.075
+
+
+# Where the kernel matrix is nearly diagonal or nearly constant, the refit's effect on the marks' length matters most.
+EXTREMES = {
+    "sixteen lags": (lof.AR(2), [0, 0.5, -0.2], {"lags": 16}),
+    "many parameters": (lof.AR(10), [0, 0.3, *[0] * 9], {"kernel": "cauchy"}),
+    "vector": (lof.AR(1), [[0, 0.5, 0.2], [1, -0.3, 0.4]], {"lags": 7, "statistic": "U"}),
+    "multiplicative": (lof.ACD(1), [0.5, 0.4], {"lags": 12, "bandwidth": 0.7}),
+    "V in the data's units": (lof.AR(3), [1, 0.4, 0, 0.2], {"lags": 12, "standardize": False}),
+    "U in the data's units": (lof.AR(2), [0, 0.3, 0.2], {"bandwidth": 5, "standardize": False, "statistic": "U"}),
+}
+
+
+@pytest.mark.parametrize(
+    "name", [name if name == "sixteen lags" else pytest.param(name, marks=pytest.mark.slow) for name in EXTREMES]
+)
+def test_imhofs_method_and_the_wild_bootstrap_hold_their_level_at_the_extremes(name):
+    model, theta, options = EXTREMES[name]
+
+    def pvalues(rng):
+        fit = model.fit(model.simulate(theta, 120, rng=rng))
+        test = partial(lof.kernel_test, fit, n_resamples=39, rng=rng, workers=1, **options)
+        return [test(method=method).pvalue for method in METHODS[1:]]
+
+    rates = rejection_rate(pvalues, 300)
+    assert np.all(np.abs(rates - 0.05) < 3 * np.sqrt(0.05 * 0.95 / 300))
+
+
+@pytest.mark.parametrize("name", EXTREMES)
+@pytest.mark.parametrize("statistic", ["V", "U"])
+@pytest.mark.parametrize("standardize", [True, False])
+def test_imhofs_law_has_the_centre_and_spread_of_the_wild_bootstrap(name, statistic, standardize):
+    model, theta, options = EXTREMES[name]
+    fit = model.fit(model.simulate(theta, 200, rng=1))
+    options = options | {"statistic": statistic, "standardize": standardize}
+    law = lof.kernel_test(fit, method="imhof", **options).law
+    copies = lof.kernel_test(fit, method="wild", n_resamples=4000, rng=0, workers=1, **options).null_distribution
+    assert copies.mean() == pytest.approx(law.centre, abs=0.08 * law.spread)
+    assert copies.std() == pytest.approx(law.spread, rel=0.1)
 
 
 ALTERNATIVES = {

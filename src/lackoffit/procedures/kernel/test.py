@@ -43,8 +43,8 @@ def kernel_test(
     .. math:: T_V = \frac1n\sum_{s,t} r_s'\,K(I_s, I_t)\,r_t,
 
     where :math:`I_t` holds the regressors and K is a diagonal matrix of kernels, one for each response.
-    :math:`T_U` leaves out the terms with s = t. Memory is linear in n. Time is linear with one regressor,
-    and quadratic with more. Chapters 7 and 8 derive the test.
+    :math:`T_U` leaves out the terms with s = t. Memory is linear in n. Time is about linear with one regressor,
+    and for "gauss" with two or three. With more it is quadratic. Chapters 7 and 8 derive the test.
 
     Parameters
     ----------
@@ -70,9 +70,9 @@ def kernel_test(
     method : {"bootstrap", "wild", "imhof"}
         Leucht's bootstrap simulates the fitted model from its resampled residuals and refits it; it
         assumes independent, identically distributed errors. The wild bootstrap gives the marks random
-        signs, and refits to first order (exactly, for `AR`). Imhof's method uses the estimated limit law,
-        and gives U and V the same p-value. The last two allow any conditional variance, and
-        take a fit that is tested as it stands.
+        signs, and refits to first order (exactly, for `AR`). Imhof's method finds the wild bootstrap's
+        law without simulation. The last two allow any conditional variance, and take a fit that is tested
+        as it stands. For one series and a kernel of differences, they give the same p-value for U and V.
     inputs : {"fixed", "resample"}
         For the model bootstrap: hold the inputs as observed, or resample their rows as the paper does,
         which is right only if they are independent over time.
@@ -185,34 +185,55 @@ def _linearised(fit: Sensitivity) -> tuple[Array, Array, Callable[[Array], Array
 
 def _wild(fit: Sensitivity, measure: KernelStatistic, rng: np.random.Generator, count: int) -> Array:
     signs = 2.0 * rng.integers(2, size=(fit.nobs, count)) - 1
-    return measure.of_marks(measure.parts(fit), _linearised(fit)[2](signs))[:, None]
+    parts, (marks, _, perturbed) = measure.parts(fit), _linearised(fit)
+    copies = perturbed(signs)
+    if not measure.standardize:
+        # The refit makes every copy shorter than the marks. Left so, V would reject too often and U too seldom.
+        n = len(parts[0][1])
+        copies *= np.linalg.norm(marks[-n:], axis=0)[:, None] / np.linalg.norm(copies[-n:], axis=0)
+    return measure.of_marks(parts, copies)[:, None]
 
 
 def _limit_law(fit: Sensitivity, measure: KernelStatistic, workers: int) -> QuadraticForm:
-    """The wild V statistic is ξ′Aξ for random signs ξ: the trace of A, plus a form without A's diagonal.
+    """The law of the wild statistic, as a constant plus a quadratic form in normal variables.
 
-    Only in that second part are the signs replaced by normal variables. On the diagonal they would add a
-    variance that the statistic does not have, which matters when few points are neighbours.
+    For random signs ξ each response adds a ratio ξ′Aξ/ξ′Bξ, which is c + ξ′(A − cB)ξ/ξ′Bξ for c = tr A/tr B. That
+    numerator has mean zero, so its denominator may be replaced by tr B. Doing so in the ratio itself would miss that
+    the refit shrinks both parts together. Without standardising, the ratio is multiplied by the marks' mean square.
+
+    Signs make the diagonal of a form constant, so they are replaced by normal variables only off it. On it those would
+    add a variance that the statistic does not have. Both points matter when few observations are neighbours.
     """
     marks, gradient, perturbed = _linearised(fit)
     parts: list[tuple[Kernel, Array]] = measure.parts(fit)
     n = len(parts[0][1])
     marks, gradient, pull = marks[-n:], gradient[-n:], fit.influence / fit.nobs
-    scales = np.sum(marks**2, axis=0) if measure.standardize else np.full(len(parts), n)
-    diagonal, left_out = np.zeros(fit.nobs), 0.0
+
+    def diagonal_of(j: int, own: Array | float, sums: Array) -> Array:
+        """Of the form that a matrix gives in ξ, from its own diagonal and its product with the gradient."""
+        result = np.sum(pull @ (gradient[:, j].T @ sums) * pull, axis=1)
+        result[-n:] += own * marks[:, j] ** 2 - 2 * marks[:, j] * np.sum(sums * pull[-n:], axis=1)
+        return result
+
+    diagonal, mean, terms = np.zeros(fit.nobs), 0.0, []
     for j, (kernel, points) in enumerate(parts):
-        own = kernel.diagonal(points) * marks[:, j] ** 2 / scales[j]
-        sums = kernel.apply(points, gradient[:, j], workers) / scales[j]
-        diagonal += np.sum(pull @ (gradient[:, j].T @ sums) * pull, axis=1)
-        diagonal[-n:] += own - 2 * marks[:, j] * np.sum(sums * pull[-n:], axis=1)
-        left_out += 0.0 if measure.diagonal else own.sum()
+        own = kernel.diagonal(points)
+        removed = np.zeros((n, 1)) if measure.diagonal else own[:, None]
+        sums = kernel.apply(points, gradient[:, j], workers) - removed * gradient[:, j]
+        above = diagonal_of(j, own - removed[:, 0], sums)
+        below = diagonal_of(j, 1.0, gradient[:, j])
+        centre = above.sum() / below.sum()
+        scale = below.sum() / (1.0 if measure.standardize else np.mean(marks[:, j] ** 2))
+        diagonal += (above - centre * below) / scale
+        mean += above.sum() / scale
+        terms.append((kernel, points, removed + centre, scale))
 
     def apply(multipliers: Array) -> Array:
         moved, result = perturbed(multipliers)[-n:], -diagonal[:, None] * multipliers
-        for j, (kernel, points) in enumerate(parts):
-            sums = kernel.apply(points, moved[:, j], workers) / scales[j]
+        for j, (kernel, points, lowered, scale) in enumerate(terms):
+            sums = (kernel.apply(points, moved[:, j], workers) - lowered * moved[:, j]) / scale
             result[-n:] += marks[:, j, None] * sums
             result -= pull @ (gradient[:, j].T @ sums)
         return result
 
-    return operator_law(apply, fit.nobs, diagonal.sum() - left_out)
+    return operator_law(apply, fit.nobs, mean)
