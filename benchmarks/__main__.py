@@ -14,6 +14,7 @@ GROUPS = [
     "quadratic",
     "outside",
     "check",
+    "everyday",
     "reading",
     "labs",
     "command",

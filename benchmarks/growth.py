@@ -32,6 +32,11 @@ JOBS = [
         testing(lof.kernel_test, lof.AR(1), [0, 0.5], n_resamples=99, **SEEDED),
     ),
     (
+        "Kernel statistic and one replicate, AR(2)",
+        5000,
+        testing(lof.kernel_test, lof.AR(2), [0, 0.5, 0], n_resamples=1),
+    ),
+    (
         "Kernel statistic and one replicate, AR(3)",
         5000,
         testing(lof.kernel_test, lof.AR(3), [0, 0.5, 0, 0], n_resamples=1),

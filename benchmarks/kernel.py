@@ -1,12 +1,14 @@
 """The kernel bootstrap against a dense matrix for each replicate."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.signal import lfilter
 
 import lackoffit as lof
 from benchmarks.timing import Comparison
+from lackoffit.processes.kernels import NAMED, Kernel
 
 # The dense loop costs the same for every replicate, so a few are timed and scaled up.
 TIMED = 20
@@ -26,7 +28,16 @@ def dense_replicates(fit: lof.Fit) -> None:
         resid @ np.exp(-0.5 * squares) @ resid
 
 
+def against_the_tiles(width: int) -> Comparison:
+    rng, gauss = np.random.default_rng(0), NAMED["gauss"]
+    points, marks = rng.normal(size=(50_000, width)), rng.normal(size=(50_000, 1))
+    ours, tiles = partial(gauss.forms, points, marks), partial(Kernel.apply, gauss, points[:12_500], marks[:12_500])
+    job = f"Kernel statistic on one core, {width} regressors, n = 50,000"
+    return Comparison(job, "the tiles", ours, tiles, 1 / 20, rounds=5, share=1 / 16)
+
+
 def comparisons() -> Iterator[Comparison]:
+    yield from map(against_the_tiles, (2, 3))
     for lags, limit in [(1, 1 / 100), (3, 1 / 10)]:
         fit = lof.AR(lags).fit(lof.AR(1).simulate([0, 0.5], 2000 + lags, rng=0))
         yield Comparison(

@@ -15,7 +15,7 @@ PAGES = sorted((ROOT / "book").rglob("*.md"))
 CHAPTERS = [page for page in PAGES if "{code-cell}" in page.read_text(encoding="utf-8")]
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_chapter_runs_under_nbval(chapter, tmp_path):
     notebook = tmp_path / f"{chapter.stem}.ipynb"
     jupytext.write(jupytext.read(chapter), notebook)
@@ -26,7 +26,7 @@ def test_chapter_runs_under_nbval(chapter, tmp_path):
     assert run.returncode == 0, run.stdout[-4000:]
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_exercise_has_a_solution(chapter):
     text = chapter.read_text(encoding="utf-8")
     exercises = re.findall(r"\{exercise(?:-start)?\}.*\n:label: (\S+)", text)

@@ -43,3 +43,13 @@ def rejection_rate(pvalue, replications, seed=0):
 def difference_error(ours, replications, printed, printed_replications):
     """The standard error of the difference between two simulated rates."""
     return np.sqrt(ours * (1 - ours) / replications + printed * (1 - printed) / printed_replications)
+
+
+def is_uniform(pvalue, replications):
+    """A quick study of a level, which uses every p-value and not only the small ones: each column's share at or
+    below 5, 25 and 50 % is within 3.5 standard errors of that."""
+    with quiet():
+        pvalues = np.array([pvalue(rng) for rng in np.random.default_rng(0).spawn(replications)])
+    errors = [((pvalues <= p).mean(axis=0) - p) / np.sqrt(p * (1 - p) / replications) for p in (0.05, 0.25, 0.5)]
+    print("in standard errors", np.round(errors, 1))
+    return np.abs(errors).max() < 3.5

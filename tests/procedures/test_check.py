@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lackoffit as lof
-from helpers import ROOT, quiet, rejection_rate
+from helpers import ROOT, is_uniform, quiet, rejection_rate
 from lackoffit.procedures.check import LOOKS, evidence
 from lackoffit.procedures.check.cycles import Spectrum, log_ratio
 from lackoffit.procedures.check.instruments import written
@@ -18,10 +18,10 @@ DEM, RANGE = lof.datasets.dem_gbp()[:500], lof.datasets.sp500_range()[:500]
 
 @pytest.fixture(scope="module")
 def recipe():
-    """Chapter 12's slow transcription of the statistic."""
-    chapter = (ROOT / "book" / "practice" / "check.md").read_text(encoding="utf-8")
+    """The book's slow transcription of the statistic."""
+    chapter = (ROOT / "book" / "appendix" / "check.md").read_text(encoding="utf-8")
     names = {"np": np, "pd": pd, "stats": stats, "legendre": np.polynomial.legendre, "lof": lof, "LOOKS": LOOKS}
-    for name in "component_maker", "ratio", "statistic":
+    for name in "component_maker", "ratio", "choices", "log_average":
         exec(re.search(rf"^def {name}\(.*?(?=^\S)", chapter, re.DOTALL | re.MULTILINE)[0], names)
     return names
 
@@ -39,7 +39,8 @@ def recipe():
 )
 @pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
 def test_the_statistic_equals_its_definition(recipe, make):
-    assert lof.check(make(), n_resamples=1).statistic == pytest.approx(recipe["statistic"](make()), abs=1e-7)
+    literal = recipe["log_average"](recipe["choices"](make()))
+    assert lof.check(make(), n_resamples=1).statistic == pytest.approx(literal, abs=1e-7)
 
 
 def test_the_components_of_a_dated_vector_series_with_an_input_equal_their_definition(recipe):
@@ -169,7 +170,7 @@ def test_it_runs_on_every_kind_of_fit(make):
 @pytest.mark.parametrize(
     ("model", "theta", "law", "n"),
     [
-        (lof.ACD(1), [0.2, 0.3], lof.laws.weibull(0.6), 300),
+        pytest.param(lof.ACD(1), [0.2, 0.3], lof.laws.weibull(0.6), 300, marks=pytest.mark.slow),
         pytest.param(lof.ACD(1), [1, 0], None, 300, marks=pytest.mark.slow),
         pytest.param(lof.ACD(1, 1), [0.1, 0.1, 0.8], lof.laws.weibull(0.6), 3100, marks=pytest.mark.slow),
         pytest.param(lof.GARCH(), [0, 0.1, 0.1, 0.8], lof.laws.standardized(stats.t(5)), 3100, marks=pytest.mark.slow),
@@ -189,7 +190,7 @@ def test_level(model, theta, law, n):
 @pytest.mark.parametrize(
     ("draw", "options"),
     [
-        (lambda rng: rng.poisson(0.15, 150), {}),
+        pytest.param(lambda rng: rng.poisson(0.15, 150), {}, marks=pytest.mark.slow),
         (lambda rng: lof.GARCH(ar=1).simulate([0, 0.5, 0.05, 0.2, 0.75], 200, rng=rng), {"moments": "mean"}),
     ],
     ids=["counts", "mean alone"],
@@ -253,3 +254,12 @@ def test_compare_gives_each_model_the_row_it_would_have_alone():
     assert table.loc["long", ["parameters", "statistic", "pvalue"]].tolist() == [3, alone.statistic, alone.pvalue]
     with pytest.raises(lof.InputError, match=r"ACD\(1, 0\): .* negative"):
         lof.compare(DEM, ["acd(1)"])
+
+
+@pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
+def test_a_right_model_has_uniform_pvalues():
+    def pvalue(rng):
+        fit = lof.ACD(1).fit(lof.ACD(1).simulate([0.2, 0.3], 200, errors=lof.laws.weibull(0.6), rng=rng))
+        return lof.check(fit, n_resamples=19, rng=rng, workers=1).pvalue
+
+    assert is_uniform(pvalue, 250)

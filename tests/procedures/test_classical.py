@@ -72,7 +72,9 @@ def test_the_units_do_not_matter_and_the_result_plots(test):
     assert len(test(FIT).plot().containers[0]) == len(test(FIT).process.values)
 
 
-@pytest.mark.parametrize(("order", "theta"), [((1, 0), [0.2, 0.3]), ((1, 1), [0.1, 0.2, 0.7])])
+@pytest.mark.parametrize(
+    ("order", "theta"), [((1, 0), [0.2, 0.3]), pytest.param((1, 1), [0.1, 0.2, 0.7], marks=pytest.mark.slow)]
+)
 def test_level(order, theta):
     model = lof.ACD(*order)
 

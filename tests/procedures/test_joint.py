@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import lackoffit as lof
-from helpers import difference_error, literal, quiet, rejection_rate
+from helpers import difference_error, is_uniform, literal, quiet, rejection_rate
 from lackoffit.procedures.joint import khmaladze
 from lackoffit.processes.marked import Marked, Orthants
 from lackoffit.processes.martingale import transform
@@ -183,7 +183,8 @@ TABLE_1 = {
 }
 
 
-@pytest.mark.parametrize("row", [pytest.param(row, marks=[] if row == "M1" else pytest.mark.slow) for row in TABLE_1])
+@pytest.mark.slow
+@pytest.mark.parametrize("row", TABLE_1)
 def test_table_1_at_300(row):
     theta, *printed = TABLE_1[row]
     truth = lof.LocationScale(lambda z, t: 0, lambda z, t: 1.1 + 0.5 * z**2 + t[0] * z + t[1] * np.sign(z), theta)
@@ -204,10 +205,18 @@ NULLS = {
 }
 
 
-@pytest.mark.parametrize(
-    ("null", "law"),
-    [pytest.param(n, e, marks=[] if (n, e) == ("ARCH", "skewed") else pytest.mark.slow) for n in NULLS for e in LAWS],
-)
+@pytest.mark.filterwarnings("ignore::lackoffit.ConvergenceWarning")
+def test_a_right_model_has_uniform_pvalues():
+    def pvalues(rng):
+        fit = lof.AR(1).fit(lof.AR(1).simulate([0, 0.5], 500, rng=rng))
+        return [five(lof.joint_test(fit, method=m, n_resamples=199, rng=rng, workers=1)) for m in METHODS]
+
+    assert is_uniform(pvalues, 250)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("null", NULLS)
 @pytest.mark.filterwarnings("ignore::lackoffit.ConvergenceWarning")
 def test_level_of_all_fifteen_pairings(null, law):
     model, theta = NULLS[null]
@@ -260,6 +269,7 @@ def test_the_transform_has_power_against_a_wrong_mean_and_a_wrong_variance():
     assert np.all(rates > 0.8)
 
 
+@pytest.mark.slow
 def test_the_bands_hold():
     def outside(rng):
         result = lof.joint_test(lof.AR(1).fit(lof.AR(1).simulate([0, 0.5], 500, rng=rng)), n_resamples=1)

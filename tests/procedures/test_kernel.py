@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import lackoffit as lof
-from helpers import literal, outside_data, quiet, rejection_rate
+from helpers import is_uniform, literal, outside_data, quiet, rejection_rate
 from lackoffit.processes.kernels import NAMED
 
 MACRO = 100 * np.log(lof.datasets.us_macro()[["realgdp", "realinv"]]).diff().dropna().to_numpy()
@@ -130,9 +130,16 @@ def null_fit(name, rng):
     return model.fit(model.simulate(theta, 201, rng=rng))
 
 
-@pytest.mark.parametrize(
-    "name", ["AR", *(pytest.param(n, marks=pytest.mark.slow) for n in ("VAR", "ARX", "ExpAR", "ACD", "GARCH errors"))]
-)
+def test_a_right_model_has_uniform_pvalues():
+    def pvalues(rng):
+        fit, options = null_fit("AR", rng), {"n_resamples": 19, "rng": rng, "workers": 1}
+        return [lof.kernel_test(fit, statistic=s, method=m, **options).pvalue for s in "UV" for m in METHODS]
+
+    assert is_uniform(pvalues, 200)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["AR", "VAR", "ARX", "ExpAR", "ACD", "GARCH errors"])
 @pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
 def test_level(name):
     # With 39 replicates the (1 + k)/(1 + B) p-value has the same level as with 999, at less cost.
@@ -202,7 +209,9 @@ ALTERNATIVES = {
 
 
 @pytest.mark.parametrize("method", ["imhof", *(pytest.param(m, marks=pytest.mark.slow) for m in METHODS[:2])])
-@pytest.mark.parametrize("name", ALTERNATIVES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "interaction")) for n in ALTERNATIVES]
+)
 def test_power_rises_to_one(name, method):
     lags, mean = ALTERNATIVES[name]
 

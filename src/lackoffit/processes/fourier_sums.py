@@ -11,12 +11,12 @@ import numpy as np
 
 from lackoffit._types import Array
 
-# The kernel is below 3e-11 of its peak this far away, and so is its transform at this frequency.
-REACH = 7.0
-ACCURACY = 1e-10
+# For two and three dimensions: the error of the transform, and the distance at which the kernel is smaller than that.
+# The kernel's own transform is as small at the same frequency. More digits cost little in two dimensions.
+ACCURACY, REACH = {2: 1e-13, 3: 1e-10}, {2: 8.0, 3: 7.0}
 MOST_MODES = 2**21
 # Costs, in units of one pair of points in a tile: of a plan, of a mode, and of a point in two and three dimensions.
-PLAN, MODE, POINT = 3e5, {2: 40, 3: 130}, {2: 130, 3: 750}
+PLAN, MODE, POINT = 3e5, {2: 40, 3: 130}, {2: 160, 3: 750}
 # The shares of the points that may be left outside the box at each end of a coordinate.
 TRIMS = np.array([0, 1e-4, 1e-3, 1e-2, 0.04])
 
@@ -43,8 +43,8 @@ def cheapest_box(points: Array, vectors: int) -> Box | None:
     ranks, ascending = (TRIMS * n).astype(int), np.sort(points.T, axis=1)
     for rank in np.unique(ranks):
         low, high = ascending[:, rank], ascending[:, -1 - rank]
-        periods = high - low + REACH
-        if not (modes := np.prod(periods * REACH / np.pi + 2)) <= MOST_MODES:
+        periods = high - low + REACH[width]
+        if not (modes := np.prod(periods * REACH[width] / np.pi + 2)) <= MOST_MODES:
             continue
         outside = min(2 * width * rank, n)
         cost = PLAN + -(-vectors // 2) * (MODE[width] * modes + POINT[width] * n) + 2 * outside / n * pairs(n, vectors)
@@ -62,7 +62,7 @@ class Waves:
     def __init__(self, points: Array, box: Box) -> None:
         steps = 2 * np.pi / box.periods
         self.angles = list(np.ascontiguousarray(((points - box.corner) * steps - np.pi).T))
-        counts = np.ceil(REACH / steps).astype(int)
+        counts = np.ceil(REACH[len(steps)] / steps).astype(int)
         lines = [np.exp(-0.5 * (step * np.arange(-m, m + 1)) ** 2) for step, m in zip(steps, counts, strict=True)]
         self.weights = reduce(np.multiply.outer, lines) / np.prod(box.periods)
         self.forward = self._plan(1)
@@ -70,7 +70,9 @@ class Waves:
     def _plan(self, kind: int) -> Any:
         import finufft
 
-        plan = finufft.Plan(kind, self.weights.shape, eps=ACCURACY, isign=(-1) ** kind, nthreads=1, upsampfac=2.0)
+        plan = finufft.Plan(
+            kind, self.weights.shape, eps=ACCURACY[len(self.angles)], isign=(-1) ** kind, nthreads=1, upsampfac=2.0
+        )
         plan.setpts(*self.angles)
         return plan
 

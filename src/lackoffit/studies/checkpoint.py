@@ -125,4 +125,5 @@ def _same_row(one: list[float], other: list[float]) -> bool:
     """The p-values are compared by their logarithms too, since two tiny ones are not the same for being tiny."""
     if len(one) != len(other) or not np.allclose(one, other, rtol=1e-3, atol=1e-4):
         return False
-    return np.allclose(*np.log(np.maximum([one[:1], other[:1]], 1e-300)), rtol=2e-3, atol=2e-3)
+    logs = np.log(np.maximum([one[:1], other[:1]], 1e-300))
+    return np.allclose(logs[0], logs[1], rtol=2e-3, atol=2e-3)
