@@ -25,7 +25,7 @@ simulations: $(VENV)/.installed  ## The long studies of level and power
 	$(BIN)/pytest -n auto -m slow -rP tests
 
 bench: $(VENV)/.installed  ## Speed, as ratios within one run; then growth and memory
-	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[bench]"
 	$(BIN)/python -m benchmarks
 	$(BIN)/python -m benchmarks.growth
 
@@ -34,9 +34,9 @@ clean:
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[book,dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[book,dev]"
 	touch $@
 
 $(VENV)/.lab: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[lab]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[lab]"
 	touch $@

@@ -11,6 +11,8 @@ from lackoffit.errors import ExplosiveError, UnsupportedError
 from lackoffit.fitting.protocol import Sensitivity, Simulation
 from lackoffit.inference.fits import simulable
 from lackoffit.inference.resampling import Replicates, Resampler, one_blas_thread
+from lackoffit.models import ACD, GARCH
+from lackoffit.procedures.check import batch
 from lackoffit.procedures.check.evidence import Evidence, summarise
 from lackoffit.processes.ordering import order_by
 
@@ -60,12 +62,14 @@ def calibrate(evidence: Evidence, method: str, resampler: Resampler) -> Replicat
     """Draws of the statistic and of the largest score."""
     cost = 4 * evidence.fit.marks.size
     if method == "bootstrap":
-        return resampler.run(partial(_refitted, evidence), cost, threads=False, instead="check(fit, method='normal')")
+        # Other refits spend most of their time in Python, or in a user's function, so they go to processes.
+        threads = cast(Simulation, evidence.fit).refits_quickly or isinstance(evidence.fit.model, ACD | GARCH)
+        return resampler.run(partial(_refitted, evidence), cost, threads=threads, instead="check(fit, method='normal')")
     if method == "normal":
         with one_blas_thread():
             size = evidence.limit.size
         return resampler.run(partial(_normal, evidence), size, threads=True)
-    return resampler.run(partial(_redrawn, evidence, method), cost, threads=False)
+    return resampler.run(partial(_redrawn, evidence, method), cost, threads=True)
 
 
 def summary(evidence: Evidence, sums: Array | None = None) -> Array:
@@ -76,8 +80,10 @@ def summary(evidence: Evidence, sums: Array | None = None) -> Array:
 
 def _refitted(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:
     fit = cast(Simulation, evidence.fit)
-    refits = map(fit.refit, fit.samples(rng, count))
-    return np.array([[np.nan] * 2 if refit is None else summary(evidence.of_refit(refit))[0] for refit in refits])
+    refits, result = list(map(fit.refit, fit.samples(rng, count))), np.full((count, 2), np.nan)
+    if done := [refit for refit in refits if refit is not None]:
+        result[[refit is not None for refit in refits]] = batch.of_refits(evidence, done)
+    return result
 
 
 def _redrawn(evidence: Evidence, method: str, rng: np.random.Generator, count: int) -> Array:
@@ -86,7 +92,7 @@ def _redrawn(evidence: Evidence, method: str, rng: np.random.Generator, count: i
         draws = marks * (2.0 * rng.integers(2, size=(count, n, 1)) - 1)
     else:
         draws = (marks - marks.mean(axis=0))[rng.integers(n, size=(count, n))]
-    return np.array([summary(evidence.of_moments(evidence.moments._replace(marks=draw)))[0] for draw in draws])
+    return batch.of_marks(evidence, draws)
 
 
 def _normal(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:

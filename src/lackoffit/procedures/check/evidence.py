@@ -31,12 +31,13 @@ class Evidence:
 
     def __init__(self, fit: Sensitivity, *, moments: str = "auto", periods: tuple[float, ...] = ()) -> None:
         self.fit, self.choice = fit, moments
-        self._moments = self._claimed(fit)
+        self._moments = self.claimed(fit)
         tested = [moments != "variance" or len(series) > 1 for series in self.moments.series]
         self.plan = Plan(fit, self.moments, tested, periods)
         self.indices = self.plan.indices
 
-    def _claimed(self, fit: Sensitivity) -> TwoMoments:
+    def claimed(self, fit: Sensitivity) -> TwoMoments:
+        """The moments of a fit that are in play."""
         marks, gradient, scale, influence, series = claimed = fit.claimed_moments()
         if self.choice != "mean":
             return claimed
@@ -59,13 +60,18 @@ class Evidence:
         moment = "mean" if len(series) == 1 else "variance" if len(set(series)) == 1 else "covariance"
         return moment, f" of {' and '.join(names[j] for j in dict.fromkeys(series))}" * (len(names) > 1)
 
+    @property
+    def moving(self) -> Array:
+        """False for each column of the gradient whose estimate is on its bound, and so does not move."""
+        moving = np.ones(self.moments.gradient.shape[2], bool)
+        moving[: len(self.fit.moving)] = self.fit.moving
+        return moving
+
     @cached_property
     def cleaned(self) -> Cleaned:
-        """The marks less their regression on the gradient. An estimate on its bound does not move, and is left out."""
+        """The marks less their regression on the columns of the gradient that move."""
         marks, gradient = self.moments[:2]
-        moving = np.ones(gradient.shape[2], bool)
-        moving[: len(self.fit.moving)] = self.fit.moving
-        return cleaned(np.array(marks.T, order="C"), np.ascontiguousarray(gradient.T[moving]))
+        return cleaned(np.array(marks.T, order="C"), np.ascontiguousarray(gradient.T[self.moving]))
 
     @cached_property
     def components(self) -> Components:
@@ -84,12 +90,12 @@ class Evidence:
             bands = [(part, self.plan.spectrum.bands[kind]) for part, kind in self.plan.cycles]
             cycles = [log_ratio(self.ordinates[part, band.start : band.stop]) for part, band in bands]
             sums = np.concatenate([self.components.z, cycles])
-        return _shape_scores(np.atleast_2d(sums), self.components.kept, self.plan.mixture)
+        return shape_scores(np.atleast_2d(sums), self.components.kept, self.plan.mixture)
 
     def scores(self, sums: Array | None = None) -> Array:
         """The same for each look, of shape (rows, moments, looks). A look that is not tried has minus infinity."""
         shape = len(self.moments.series), len(self.looks)
-        return _by_slot(self.shape_scores(sums), self.plan.mixture.slots, shape[0] * shape[1]).reshape(-1, *shape)
+        return by_slot(self.shape_scores(sums), self.plan.mixture.slots, shape[0] * shape[1]).reshape(-1, *shape)
 
     def normal_draws(self, rng: np.random.Generator, count: int) -> Array:
         """Components drawn from their estimated limit law."""
@@ -114,12 +120,6 @@ class Evidence:
         marks[rows] = gradient[rows] = 0.0
         return self.of_moments(self.moments._replace(marks=marks, gradient=gradient))
 
-    def of_refit(self, fit: Sensitivity) -> Self:
-        """The evidence of the same model, fitted to a replicate."""
-        other = self.of_moments(self._claimed(fit))
-        other.fit, other.indices = fit, self.indices.of_refit(fit, other.moments)
-        return other
-
 
 @compiled
 def summarise(scores: Array) -> Array:
@@ -132,7 +132,7 @@ def summarise(scores: Array) -> Array:
 
 
 @compiled
-def _shape_scores(z: Array, kept: Array, mixture: Mixture) -> Array:
+def shape_scores(z: Array, kept: Array, mixture: Mixture) -> Array:
     """A shape whose components were all dropped loses its weight, and the other weights are scaled to add up to 1."""
     firsts, ends, variances, weights, _ = mixture
     scores, total = np.full((len(firsts), len(z)), -np.inf), 0.0
@@ -155,7 +155,7 @@ def _shape_scores(z: Array, kept: Array, mixture: Mixture) -> Array:
 
 
 @compiled
-def _by_slot(scores: Array, slots: Array, count: int) -> Array:
+def by_slot(scores: Array, slots: Array, count: int) -> Array:
     """The log of the sum of the terms of each slot, whose shapes are neighbours."""
     result, first = np.full((len(scores), count), -np.inf), 0
     while first < len(slots):

@@ -1,8 +1,7 @@
 """The series that the looks read, each known before the observation that it is used for."""
 
-import copy
 from collections.abc import Hashable, Sequence
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,15 @@ from lackoffit.processes.ordering import centred_ranks
 
 # The rows that each series has, in order.
 OF_A_SERIES = "value", "residual", "run", "turbulence", "cos", "sin", "bend"
+EACH = len(OF_A_SERIES)
+
+
+class Layout(NamedTuple):
+    """The columns of the gradient that have rows, by (moment, parameter); and the row of the state, or −1."""
+
+    slopes: Array
+    state: int
+    is_positive: bool
 
 
 class Indices:
@@ -35,7 +43,7 @@ class Indices:
     ) -> None:
         """`slopes` names columns of the gradient by (moment, parameter)."""
         sample, n, width = fit.sample, fit.nobs, len(fit.sample.names)
-        self.n, self.pad, self._slopes = n, pad, np.array(slopes, np.int64).reshape(-1, 2)
+        self.n, self.pad = n, pad
         self.seasons = seasons
         self.state = fit.state() if width == 1 and fit.model.memory != 1 else None
         inputs = {("input", j): values for j, values in enumerate(() if sample.exog is None else sample.exog.T)}
@@ -48,7 +56,11 @@ class Indices:
         self.table = np.zeros((len(self.rows), pad + n))
         for row, values in zip(self.table[len(moving) :], fixed.values(), strict=True):
             _end_with(row, values)
-        self._write(fit, moments)
+        pairs, is_positive = np.array(slopes, np.int64).reshape(-1, 2), isinstance(fit, MultiplicativeFit)
+        self.layout = Layout(pairs, self.rows.get("state", -1), is_positive)
+        arrays = sample.y.reshape(len(sample), -1).T, moments.marks.T, moments.scale.T, moments.gradient.T
+        state = self.state.values if self.state else np.empty(0)
+        write(self.table, self.layout, *(np.array(each, order="C") for each in (*arrays, state)))
 
         self.values: dict[Hashable, Array] = {"one": np.zeros(n), "time": np.arange(len(sample) - n, len(sample), 1.0)}
         self.values |= inputs | places | ({"state": self.state.values} if self.state else {})
@@ -56,26 +68,6 @@ class Indices:
             marks = moments.marks[:, j].copy()
             own = y, marks, _fading_mean(marks), _fading_mean(np.abs(marks))
             self.values |= {(name, j): values for name, values in zip(OF_A_SERIES, own, strict=False)}
-
-    def _write(self, fit: Sensitivity, moments: TwoMoments) -> None:
-        y, marks, gradient, scale = fit.sample.y, moments.marks, moments.gradient, moments.scale
-        columns, is_positive = y.reshape(len(y), -1).T, isinstance(fit, MultiplicativeFit)
-        for j, values in enumerate(columns):
-            _write_series(
-                self.table[len(OF_A_SERIES) * j :], values.copy(), marks[:, j].copy(), scale[:, j].copy(), is_positive
-            )
-        _write_slopes(
-            self.table[len(OF_A_SERIES) * len(columns) :], gradient[:, self._slopes[:, 0], self._slopes[:, 1]].T.copy()
-        )
-        if self.state:
-            _end_with(self.table[self.rows["state"]], centred_ranks(fit.state().values.copy()))
-
-    def of_refit(self, fit: Sensitivity, moments: TwoMoments) -> Self:
-        """The table of a replicate, which shares the times and the inputs."""
-        other = copy.copy(self)
-        other.table, other.values = self.table.copy(), {}
-        other._write(fit, moments)
-        return other
 
     def entries(self, key: Hashable, lag: int) -> Array:
         """A row of the table, `lag` steps before each observation."""
@@ -99,7 +91,9 @@ def _fading_mean(values: Array) -> Array:
 @compiled
 def _end_with(row: Array, values: Array) -> None:
     count = min(len(row), len(values))
-    row[len(row) - count :] = values[len(values) - count :]
+    target, source = row[len(row) - count :], values[len(values) - count :]
+    for t in range(count):
+        target[t] = source[t]
 
 
 @compiled
@@ -114,6 +108,12 @@ def _write_series(rows: Array, y: Array, marks: Array, scale: Array, is_positive
 
 
 @compiled
-def _write_slopes(rows: Array, slopes: Array) -> None:
-    for j in range(len(slopes)):
-        _end_with(rows[j], slopes[j] - slopes[j].mean())
+def write(table: Array, layout: Layout, y: Array, marks: Array, scale: Array, gradient: Array, state: Array) -> None:
+    """The rows that differ between replicates. Time runs along the last axis of each array."""
+    for j in range(len(y)):
+        _write_series(table[EACH * j :], y[j], marks[j], scale[j], layout.is_positive)
+    for j in range(len(layout.slopes)):
+        slope = gradient[layout.slopes[j, 1], layout.slopes[j, 0]]
+        _end_with(table[EACH * len(y) + j], slope - slope.mean())
+    if layout.state >= 0:
+        _end_with(table[layout.state], centred_ranks(state))

@@ -17,6 +17,8 @@ from lackoffit.procedures.check.instruments import (
 
 # This many times fit in the processor's cache.
 CHUNK = 512
+# The compiler uses vector instructions only on whole multiples of this many numbers.
+LANES = 16
 
 
 @vectorised
@@ -26,9 +28,11 @@ def summed(table: Array, blocks: Array, marks: Array, basis: Array, pull: Array)
     m, (k, n) = blocks[:, 5].sum(), pull.shape
     wide = 1 + 4 * max((k + 1) // 2, 1)  # the columns are taken four at a time
     sums, plain, weighted = np.zeros((m, wide)), np.zeros((m, DEGREE)), np.zeros((m, DEGREE))
-    others, by_time = np.zeros((wide, CHUNK)), np.zeros((CHUNK, wide + 3))
+    padded = LANES * -(-(wide + 2) // LANES)
+    # Rows that lie a power of 2 apart would push each other out of the cache.
+    others, by_time = np.zeros((wide, CHUNK + 8)), np.zeros((CHUNK, padded))
     space, row = np.empty(blocks[:, 5].max() * CHUNK), 0
-    groups = np.zeros((len(blocks), max(blocks[:, 5].max() + 1, blocks[:, 6].max()), wide + 3))
+    groups = np.zeros((len(blocks), max(blocks[:, 5].max() + 1, blocks[:, 6].max()), padded))
     for first in range(0, n, CHUNK):
         count, column, row = min(CHUNK, n - first), table.shape[1] - n + first, 0
         for t in range(count):
@@ -36,12 +40,11 @@ def summed(table: Array, blocks: Array, marks: Array, basis: Array, pull: Array)
             for j in range(k):
                 others[1 + j, t] = by_time[t, 1 + j] = basis[j, first + t]
                 others[1 + k + j, t] = by_time[t, 1 + k + j] = mark * pull[j, first + t]
-            by_time[t, wide], by_time[t, wide + 1] = 1.0, mark * mark
         for b in range(len(blocks)):
             form, width = blocks[b, 0], blocks[b, 5]
             if form in (STEPS, PLACES):
                 x, factor = table[blocks[b, 1], column - blocks[b, 2] :], table[blocks[b, 3], column - blocks[b, 4] :]
-                _add_by_group(groups_of(blocks[b], x[:count]), factor, by_time, groups[b])
+                _add_by_group(groups_of(blocks[b], x[:count]), factor, by_time, wide, groups[b])
             elif form != CIRCLE:
                 instruments = space[: width * count].reshape(width, count)
                 fill(table, blocks[b : b + 1], column, instruments)
@@ -93,19 +96,15 @@ def _add_crossed(instruments: Array, others: Array, row: int, plain: Array, weig
 
 
 @vectorised
-def _add_by_group(members: Array, factor: Array, by_time: Array, groups: Array) -> None:
-    """The last four columns end with the two that take the factor's square."""
-    last = by_time.shape[1] - 4
+def _add_by_group(members: Array, factor: Array, by_time: Array, wide: int, groups: Array) -> None:
+    """The two columns after the `wide` ordinary ones take the factor's square: plain, and times the squared mark."""
     for t in range(len(members)):
-        g, x = members[t], factor[t]
-        for j in range(0, last, 4):
-            a, b, c, d = by_time[t, j], by_time[t, j + 1], by_time[t, j + 2], by_time[t, j + 3]
-            a, b = groups[g, j] + x * a, groups[g, j + 1] + x * b
-            c, d = groups[g, j + 2] + x * c, groups[g, j + 3] + x * d
-            groups[g, j], groups[g, j + 1], groups[g, j + 2], groups[g, j + 3] = a, b, c, d
-        groups[g, last] += x * by_time[t, last]
-        groups[g, last + 1] += x * x
-        groups[g, last + 2] += x * x * by_time[t, last + 2]
+        by_time[t, wide], by_time[t, wide + 1] = factor[t], factor[t] * by_time[t, 0] ** 2
+    source, target, padded = by_time.ravel(), groups.ravel(), np.uint64(by_time.shape[1])
+    for t in range(len(members)):
+        x, here, there = factor[t], np.uint64(t) * padded, np.uint64(members[t]) * padded
+        for j in range(padded):
+            target[there + j] += x * source[here + j]
 
 
 @vectorised
