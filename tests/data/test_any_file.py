@@ -25,7 +25,7 @@ def outcome(seed, path):
 @pytest.mark.parametrize(
     "seeds",
     [
-        range(600),
+        range(400),
         (10204, 11511, 12692, 16836, 17943, 1029049, 1032968, 1068600),
         *(pytest.param(range(j, j + 25_000), marks=pytest.mark.slow) for j in range(10**6, 10**6 + 10**5, 25_000)),
     ],

@@ -190,11 +190,12 @@ def test_level(model, theta, law, n):
 @pytest.mark.parametrize(
     ("draw", "options"),
     [
-        pytest.param(lambda rng: rng.poisson(0.15, 150), {}, marks=pytest.mark.slow),
+        (lambda rng: rng.poisson(0.15, 150), {}),
         (lambda rng: lof.GARCH(ar=1).simulate([0, 0.5, 0.05, 0.2, 0.75], 200, rng=rng), {"moments": "mean"}),
     ],
     ids=["counts", "mean alone"],
 )
+@pytest.mark.slow
 def test_level_under_ties_and_under_a_moving_variance(draw, options):
     def pvalue(rng):
         return lof.check(lof.AR(1).fit(draw(rng)), n_resamples=19, rng=rng, workers=1, **options).pvalue

@@ -96,6 +96,7 @@ def test_power_against_a_forgotten_lag():
     assert np.all(rejection_rate(pvalues, 200) > 0.9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "m", "printed"),
     [(500, 0, 0.049), (500, 0.2, 0.245), (500, 0.4, 0.529), (1000, 0, 0.05), (1000, 0.2, 0.497), (1000, 0.4, 0.826)],

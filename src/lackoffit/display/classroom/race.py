@@ -38,7 +38,7 @@ def race() -> Lab:
         _draw,
         {"departure": list(DEPARTURES), "size": (0.0, 1.0), "n": (60, 1000), "runs": (5, 1000)},
         alt="Each test's rejection rate with its 95 % interval, with the departure and without it",
-        stored={"departure": [list(DEPARTURES)[j] for j in (1, 5)], "size": [0.5], "n": [80], "runs": [8]},
+        stored={"departure": [list(DEPARTURES)[1]], "size": [0.5], "n": [80], "runs": [8]},
     )
 
 
