@@ -40,6 +40,7 @@ parts:
       - file: book/practice/tables
       - file: book/practice/your-own
   - caption: Appendix
+    numbered: 2
     chapters:
       - file: book/appendix/tools
       - file: book/appendix/proofs

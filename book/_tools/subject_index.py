@@ -34,8 +34,19 @@ def uses(env: Any) -> dict[str, dict[tuple[tuple[int, ...], str], tuple[str, str
             anchor = section["ids"][0] if section.parent else ""
             number = tuple(numbers.get(f"#{anchor}") or numbers.get("") or ())
             label = ".".join(map(str, number)) or env.titles[page].astext()
-            found[link["reftarget"].lower().replace("’", "'")].setdefault((number or (99,), label), (page, anchor))
+            found[_key(link["reftarget"])].setdefault((number or (99,), label), (page, anchor))
+    # A term that no page links to gets the chapters that its definition names.
+    for entry in env.get_doctree(GLOSSARY).findall(nodes.definition_list_item):
+        pages = env.toc_secnumbers.keys() & {link["reftarget"] for link in entry.findall(addnodes.pending_xref)}
+        numbers = {page: tuple(env.toc_secnumbers[page][""]) for page in pages}
+        for term in entry.findall(nodes.term):
+            if not found[key := _key(term.astext())]:
+                found[key] = {(number, str(number[0])): (page, "") for page, number in numbers.items()}
     return found
+
+
+def _key(term: str) -> str:
+    return term.lower().replace("’", "'")
 
 
 def fill(app: Any, tree: Any, name: str) -> None:

@@ -47,7 +47,7 @@ def test_a_chapter_fits_a_lecture_and_names_its_sources(chapter):
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_every_theorem_gives_its_standing(page):
     titles = re.findall(r"\{prf:(?:theorem|lemma|proposition|corollary)\}(.*)", page.read_text(encoding="utf-8"))
-    assert [title for title in titles if not re.search(r"\(.*(proved|sketched|quoted).*\)$", title)] == []
+    assert [title for title in titles if not re.search(r"; .*(proved|sketched|quoted)", title)] == []
 
 
 def test_every_page_is_in_the_contents():
