@@ -54,5 +54,5 @@ def test_installed_from_git_with_the_oldest_core_dependencies(tmp_path):
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     assert "2.823" in run(python, "-c", example + "lof.datasets.sp500_returns().to_csv('r.csv')")
     assert "after falls" in run(python.with_name("lackoffit"), "check", "r.csv", "--model", "garch", "--html", "r.html")
-    run(python, "-m", "pip", "install", "pytest")
+    run(python, "-m", "pip", "install", "pytest", "ipywidgets")
     run(python, "-m", "pytest", "--pyargs", "lackoffit", "--doctest-modules", "-k", "not as_fit")
