@@ -83,7 +83,7 @@ def floats(column: Column, decimal: str) -> Array:
         which
     ]
     values = np.full(len(column), np.nan)
-    plain = column.text if is_plain.all() else column.text.filter(is_plain)
+    plain = column.text if is_plain.all() else column.text.filter(pa.array(is_plain))
     values[is_plain] = pc.cast(
         pc.utf8_ltrim(plain, "+") if any(shape[:1] == "+" for shape in shapes) else plain, pa.float64()
     ).to_numpy()
