@@ -210,6 +210,8 @@ def _imhof(marked: Marked, independent: bool) -> Calibrated:
         values, vectors = np.linalg.eigh(covariance[part, :, part])
         if values[-1] < 1e-9:
             raise InputError(NOTHING_LEFT)
+        # The draws behind the maximum and Fisher's law depend on the signs, which rounding could otherwise flip.
+        vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))])
         kept = np.flatnonzero(values > 1e-12 * values[-1])[::-1]
         laws.append(QuadraticForm(values[kept]))
         leading.append((vectors[:, kept] / np.sqrt(values[kept]))[:, :LEADING])
