@@ -1,6 +1,5 @@
 """The one way in which inner loops are compiled."""
 
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -10,6 +9,7 @@ from numba.core import event
 from numba.core.caching import FunctionCache
 
 from lackoffit._arguments import is_quiet
+from lackoffit._waiting import tell
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,7 +23,7 @@ class _Announcer(event.Listener):
         is_ours = happening.data["dispatcher"].py_func.__module__.startswith("lackoffit.")
         if is_ours and not self.announced and not is_quiet():
             self.announced = True
-            print("lackoffit: compiling what this run needs. Later runs reuse it.", file=sys.stderr, flush=True)
+            tell("compiling what this run needs. Later runs reuse it.")
 
     def on_end(self, happening: Any) -> None:
         pass

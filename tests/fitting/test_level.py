@@ -8,7 +8,6 @@ import lackoffit as lof
 
 pytestmark = pytest.mark.filterwarnings("ignore::lackoffit.BoundaryWarning")
 Y = lof.GARCH(ar=1, ma=1).simulate([0, 0.5, 0.3, 0.1, 0.1, 0.8], 400, rng=0)
-Y -= Y.mean()
 FEW = {"n_resamples": 19, "rng": 0, "workers": 1}
 MODELS = [
     "ar(2)",
@@ -30,10 +29,11 @@ def fitted(name, shift):
 
 def outcomes(fit):
     results = [lof.check(fit, **FEW), lof.joint_test(fit, **FEW), lof.kernel_test(fit, method="wild", **FEW)]
-    return [(each.statistic, each.pvalue) for each in (*results, lof.transform_test(fit), lof.lm_test(fit))]
+    results += [lof.transform_test(fit), lof.joint_test(fit, method="khmaladze"), lof.lm_test(fit)]
+    return [(each.statistic, each.pvalue) for each in results]
 
 
-@pytest.mark.parametrize("shift", [-1e4, 1e7])
+@pytest.mark.parametrize("shift", [3.0, -1e4, 1e7])
 @pytest.mark.parametrize("name", MODELS)
 def test_the_level_does_not_matter(name, shift):
     near, far = fitted(name, 0.0), fitted(name, shift)
@@ -41,6 +41,16 @@ def test_the_level_does_not_matter(name, shift):
     assert_allclose(outcomes(far), outcomes(near), rtol=1e-4, atol=1e-6)
     slopes = [name for name in near.params.index if name.startswith(("phi", "ma", "beta"))]
     assert_allclose(far.standard_errors()[slopes], near.standard_errors()[slopes], rtol=1e-4)
+
+
+@pytest.mark.parametrize("shift", [3.0, 1e7])
+@pytest.mark.parametrize("model", [lof.AR(1, exog_lags=1), lof.ARMA(1, 1), lof.GARCH(ar=1), lof.TAR(1)], ids=str)
+def test_nor_does_the_level_of_an_input(model, shift):
+    x = np.random.default_rng(1).normal(size=(len(Y), 2))
+    near, far = (model.fit(Y + x @ [0.5, -0.2], exog=x + np.array([s, 0])) for s in (0, shift))
+    assert_allclose(far.fitted, near.fitted, atol=1e-5)
+    assert_allclose(outcomes(far), outcomes(near), rtol=1e-4, atol=1e-6)
+    assert_allclose(far.standard_errors().iloc[1:], near.standard_errors().iloc[1:], rtol=1e-4)
 
 
 def test_the_constant_and_its_error_are_in_the_users_terms():

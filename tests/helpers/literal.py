@@ -1,5 +1,7 @@
 """The papers' formulas, transcribed slowly and literally. Nothing here calls the package."""
 
+from functools import cache
+
 import numpy as np
 from scipy.special import gammaln
 
@@ -62,13 +64,18 @@ def distance_integral(r, z):
     return np.mean([np.sum(r * (z <= x)) ** 2 / len(r) for x in z])
 
 
+@cache
+def _cube(width):
+    nodes, mass = np.polynomial.legendre.leggauss(24)
+    cube = np.stack(np.meshgrid(*[nodes] * width), -1).reshape(-1, width)
+    return cube, np.stack(np.meshgrid(*[mass / 2] * width), -1).prod(-1).ravel()
+
+
 def leucht_kernel(name, x, y):
     """One kernel value. The densities are those listed after Leucht's Lemma 2.2."""
     u = x - y
     if name in ("exponential", "logistic"):
-        nodes, mass = np.polynomial.legendre.leggauss(24)
-        cube = np.stack(np.meshgrid(*[nodes] * (len(x) + 1)), -1).reshape(-1, len(x) + 1)
-        volume = np.stack(np.meshgrid(*[mass / 2] * (len(x) + 1)), -1).prod(-1).ravel()
+        cube, volume = _cube(len(x) + 1)
         weight = np.exp if name == "exponential" else lambda s: 1 / (1 + np.exp(-s))
         return volume @ (weight(cube @ np.r_[1, x]) * weight(cube @ np.r_[1, y]))
     return np.prod(

@@ -21,7 +21,7 @@ def both(fit, **options):
 @pytest.mark.parametrize("shape", ["scalar", "vector"])
 @pytest.mark.parametrize(("standardize", "arctan"), [(False, False), (True, True)])
 def test_equals_the_double_sums(name, shape, standardize, arctan):
-    y = MACRO[: 40 if name in ("exponential", "logistic") else 100, :1] if shape == "scalar" else MACRO[:31]
+    y = MACRO[:100, :1] if shape == "scalar" else MACRO[:31]
     fit = lof.AR(1).fit(y)
     resid, points = fit.resid, y[:-1]
     if standardize:

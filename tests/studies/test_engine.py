@@ -100,9 +100,14 @@ def test_an_interrupted_study_resumes(expected, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         study(counted(110), checkpoint=path)
     path.write_text(path.read_text() + '{"task": ["null", 150, 50')  # cut off in the middle of a line
+    probes = 0
+    for n in 150, 300:  # each cell runs again its first replication, and each test's with the largest p-value
+        records = [json.loads(line) for line in path.read_text().splitlines()[1:-1]]
+        done = [each for record in records if record["task"][:2] == ["null", n] for each in record["outcomes"]]
+        probes += len({0, *(np.argmax([each[name][0] for each in done]) for name in TESTS)})
     calls.clear()
     assert_frame_equal(study(counted(0), checkpoint=path), expected)
-    assert 4 <= len(calls) - 20 <= 8  # a fingerprint and up to three probes of each cell, then its last ten
+    assert len(calls) == probes + 2 * (1 + 10)  # and a fingerprint and the last ten of each
     assert_frame_equal(study(checkpoint=path), expected)
     assert json.loads(path.read_text().splitlines()[0])["version"] == 1
 

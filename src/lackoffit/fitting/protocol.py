@@ -112,6 +112,19 @@ class Sensitivity(Predictions):
     def gradient_names(self) -> tuple[str, ...]:
         """The parameter of each column of the gradient, as far as they have names."""
 
+    @property
+    def centring(self) -> Array | None:
+        """The matrix that turns the gradient into that of the centred data; None if there is no need or way."""
+        return None
+
+    def centred(self, gradient: Array) -> Array:
+        """A gradient, with the parameters along its last axis, as it would be if the data had a mean of zero."""
+        if (turn := self.centring) is None:
+            return gradient
+        rows = np.array(gradient.T, order="C")
+        rows[: len(turn)] = np.tensordot(turn, rows[: len(turn)], (0, 0))
+        return rows.T
+
     def two_moments(self) -> TwoMoments:
         """The marks of the mean and of the variance, for a model that has both."""
         raise UnsupportedError(
@@ -151,8 +164,13 @@ class Simulation(Sensitivity):
 
     @property
     def refits_quickly(self) -> bool:
-        """Whether `refit` spends its time in compiled code, so that threads can share it."""
+        """Whether `refit` needs no search."""
         return False
+
+    @property
+    def suits_threads(self) -> bool:
+        """Whether `refit` spends much of its time in compiled code, and none in a user's function."""
+        return self.refits_quickly
 
     def require_stable(self, simulating: bool) -> None:
         """Refuse a fit that is explosive, as far as that is known or a few trial paths show."""

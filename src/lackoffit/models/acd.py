@@ -73,6 +73,8 @@ class ACD(_Autoregressive):
     {'omega': 0.4266, 'alpha1': 0.6866}
     """
 
+    is_compiled = True
+
     def __init__(self, p: int = 1, q: int = 0) -> None:
         super().__init__(p, q)
         self.linear = self.q == 0

@@ -177,7 +177,7 @@ class AdditiveFit(Fit):
     @cached_property
     def gradient(self) -> Array:
         if self._twin is not None:
-            return self._twin.gradient
+            return self._twin[0].gradient
         derivatives = self.model.mean_function(self._regressors)(self.theta)[1][self.parameters.free]
         return frozen(np.moveaxis(derivatives, 0, -1).reshape(*self.observed.shape, len(derivatives)))
 

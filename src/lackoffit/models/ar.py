@@ -11,6 +11,7 @@ import pandas as pd
 
 from lackoffit._types import Array
 from lackoffit.errors import InputError
+from lackoffit.fitting.level import Term, terms_by_name
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.sample import Sample
@@ -114,11 +115,16 @@ class AR(AdditiveModel):
         return y[:, self.lags :]
 
     def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
-        if not self.constant:
+        if not self.constant or type(self).mean is not AR.mean:  # a subclass may have another mean
             return None
         table, past = theta.reshape(len(shift), -1).copy(), np.tile(shift, len(self.ar_lags))
         table[:, 0] += shift - table[:, 1 : 1 + len(past)] @ past
         return self, table.ravel()
+
+    @property
+    def input_terms(self) -> list[Term]:
+        names, prefixes = self.names, [f"{name}:" for name in self.responses] if len(self.responses) > 1 else [""]
+        return [term for prefix in prefixes for term in terms_by_name(names, self.inputs, self.exog_lags, prefix)]
 
     def persistence(self, theta: Array) -> float:
         width = len(self.responses)

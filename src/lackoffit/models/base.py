@@ -11,7 +11,7 @@ from lackoffit._arguments import generator, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import ExplosiveError, InputError, UnsupportedError
 from lackoffit.fitting.known_index import KnownIndex
-from lackoffit.fitting.level import centred
+from lackoffit.fitting.level import Term, centred
 from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation, minimise
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.protocol import EXPLODED, Simulation
@@ -39,6 +39,8 @@ class Model(ABC, Generic[FitT]):
     memory: int | None = None
     #: The known function of the lags through which the model reads them, if it has one.
     known: KnownIndex | None = None
+    #: Whether its criterion and its paths are compiled code, during which other threads can run.
+    is_compiled: bool = False
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
@@ -83,6 +85,11 @@ class Model(ABC, Generic[FitT]):
     def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
         """The model and parameters that say the same of the series plus `shift`; None if there are none."""
         return None
+
+    @property
+    def input_terms(self) -> list[Term]:
+        """The inputs whose level a constant can absorb. Only a model that can be `shifted` is asked."""
+        return []
 
     def shaped(self, sample: Sample) -> Self:
         """The model for this many series and inputs, if their number matters to it."""

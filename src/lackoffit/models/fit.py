@@ -28,8 +28,9 @@ class Fit(Estimate, Simulation):
     """A fitted model.
 
     Its arrays have one row for each of the `nobs` observations that enter the criterion. Those with
-    a column for each parameter leave out the parameters that were held fixed. If the series lies more than 1,000
-    standard deviations from zero, the gradient, scores, information and influence are those of the centred series.
+    a column for each parameter leave out the parameters that were held fixed. If the series, or an input of a linear
+    mean, lies more than 1,000 standard deviations from zero, the gradient, scores, information and influence are those
+    of the centred data.
     """
 
     model: Model[Any]
@@ -53,36 +54,45 @@ class Fit(Estimate, Simulation):
         return self.model.lag_coefficients(self.parameters)
 
     @cached_property
-    def _centring(self) -> Centred | None:
-        return centred(self.model, self.sample, self.parameters)
+    def _twin(self) -> tuple[Self, Centred] | None:
+        """The same fit of the centred series, and the way back from it, if the level calls for one."""
+        if (near := centred(self.model, self.sample, self.parameters)) is None:
+            return None
+        theta = near.towards(self.theta, self.model)
+        return replace(self, model=near.model, sample=near.sample, parameters=near.parameters, theta=theta), near
 
     @cached_property
-    def _twin(self) -> Self | None:
-        """The same fit of the centred series, if the level calls for one."""
-        if (near := self._centring) is None or (moved := self.model.shifted(self.theta, -near.level)) is None:
+    def centring(self) -> Array | None:
+        if self._twin or (near := centred(self.model, self.sample, self.parameters, beyond=0)) is None:
             return None
-        return replace(self, model=near.model, sample=near.sample, parameters=near.parameters, theta=moved[1])
+        slopes = near.jacobian
+        return slopes if np.count_nonzero(slopes) > len(slopes) else None
+
+    @property
+    def suits_threads(self) -> bool:
+        return self.refits_quickly or self.model.is_compiled
 
     def covariance(self, kind: str = "sandwich") -> pd.DataFrame:
-        if self._twin is None or self._centring is None:
+        if self._twin is None:
             return super().covariance(kind)
-        table, free = self._twin.covariance(kind), self.parameters.free
-        slopes, unknown = self._centring.jacobian[free][:, free], np.isinf(table.to_numpy().diagonal())
+        twin, near = self._twin
+        table, slopes = twin.covariance(kind), near.jacobian
         matrix = slopes @ np.nan_to_num(table.to_numpy(), posinf=0) @ slopes.T
-        unknown = slopes[:, unknown].any(axis=1)
+        unknown = slopes[:, np.isinf(table.to_numpy().diagonal())].any(axis=1)
         matrix[unknown, unknown] = np.inf
         return pd.DataFrame(matrix, index=table.index, columns=table.columns)
 
     def refit(self, sample: Sample) -> Self | None:
         """The same estimator on a resampled series, starting from this estimate; None if that fails."""
-        if self._twin is None or (near := self._centring) is None:
+        if self._twin is None:
             if (found := self._refit(sample)) is not None:
                 vars(found)["_twin"] = None  # a replicate is treated as the data are
             return found
-        if (twin := self._twin.refit(replace(sample, y=sample.y - near.level))) is None:
+        ours, near = self._twin
+        if (twin := ours.refit(near.moved(sample))) is None:
             return None
         found = replace(self, sample=sample, theta=near.restored(twin.theta, self.parameters), converged=True)
-        vars(found).update(_twin=twin, _centring=near)
+        vars(found)["_twin"] = twin, near
         return found
 
     def _refit(self, sample: Sample) -> Self | None:

@@ -10,7 +10,7 @@ import numpy as np
 from lackoffit._arguments import whole_number
 from lackoffit._types import Array
 from lackoffit.errors import ExplosiveError, InputError, StationarityWarning
-from lackoffit.fitting.level import shifted_by_name
+from lackoffit.fitting.level import Term, shifted_by_name, terms_by_name
 from lackoffit.fitting.linear_algebra import largest_root
 from lackoffit.fitting.optimise import TOLERANCE, Criterion, Evaluation
 from lackoffit.fitting.parameters import FLOOR, Parameters
@@ -71,6 +71,7 @@ class GARCH(DrivenModel):
 
     #: The number of terms in the sign of a past error.
     o = 0
+    is_compiled = True
     _variance = staticmethod(garch_variance)
 
     def __init__(
@@ -189,7 +190,13 @@ class GARCH(DrivenModel):
         return moments
 
     def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
-        return (self, shifted_by_name(self.names, theta, shift)) if self.mean.constant else None
+        if not self.mean.constant or type(self).moment_function is not GARCH.moment_function:  # a subclass's own
+            return None
+        return self, shifted_by_name(self.names, theta, shift)
+
+    @property
+    def input_terms(self) -> list[Term]:
+        return terms_by_name(self.names, self.in_mean)
 
     def _variance_persistence(self, theta: Array) -> float:
         _, alphas, gammas, betas, _ = self._split(theta)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.fitting import likelihoods
@@ -76,13 +77,13 @@ class LocationScaleFit(Fit):
 
     @cached_property
     def _moments(self) -> tuple[Array, ...]:
-        if self._twin is not None and self._centring is not None:
-            return frozen(self._twin.fitted + self._centring.level), *self._twin._moments[1:]
+        if self._twin is not None:
+            twin, near = self._twin
+            return frozen(twin.fitted + near.level), *twin._moments[1:]
         mean, variance, by_mean, by_variance = self.model.moment_function(self.sample)(self.theta)
-        padded = np.zeros(by_variance.shape)
-        padded[: len(by_mean)] = by_mean
-        free = self.parameters.free
-        return tuple(map(frozen, (mean, variance, padded[free].T, by_variance[free].T)))
+        if not (free := self.parameters.free).all():
+            by_mean, by_variance = by_mean[free[: len(by_mean)]], by_variance[free]
+        return tuple(frozen(np.array(each, float, order="C")) for each in (mean, variance, by_mean, by_variance))
 
     @property
     def fitted(self) -> Array:
@@ -103,12 +104,15 @@ class LocationScaleFit(Fit):
 
     @property
     def gradient(self) -> Array:
-        return self._moments[2] / np.sqrt(self.variance)[:, None]
+        _, variance, by_mean, by_variance = self._moments
+        rows = np.zeros(by_variance.shape)
+        rows[: len(by_mean)] = by_mean / np.sqrt(variance)
+        return rows.T
 
     @property
     def variance_gradient(self) -> Array:
         """ḣ/h: the gradient of the marks η² − 1."""
-        return self._moments[3] / self.variance[:, None]
+        return (self._moments[3] / self.variance).T
 
     @property
     def loglik(self) -> float:
@@ -128,14 +132,8 @@ class LocationScaleFit(Fit):
         return self.claimed_moments()._replace(influence=self.influence)
 
     def claimed_moments(self) -> TwoMoments:
-        resid, scale = self.resid, np.sqrt(self.variance)
-        return TwoMoments(
-            np.column_stack([resid, resid**2 - 1]),
-            np.stack([self.gradient, self.variance_gradient], axis=1),
-            np.column_stack([scale, self.variance]),
-            NO_INFLUENCE,
-            ((0,), (0, 0)),
-        )
+        marks, gradient, scale = _studentised(np.array(self.observed), *self._moments)
+        return TwoMoments(marks.T, gradient.T, scale.T, NO_INFLUENCE, ((0,), (0, 0)))
 
     def _shocks(self, rng: np.random.Generator, count: int, burn: int) -> Array:
         """Rows of standardised residuals, drawn for a burn-in and a series."""
@@ -153,3 +151,19 @@ class LocationScaleFit(Fit):
         if isinstance(choice, str) and choice == "variance":
             return Index(self.variance, f"fitted variance of {self.sample.names[0]}")
         return super().index(choice)
+
+
+@compiled
+def _studentised(y: Array, mean: Array, variance: Array, by_mean: Array, by_variance: Array) -> tuple[Array, ...]:
+    """The marks, gradients and scales of both moments, with time along the last axis."""
+    k, n = by_variance.shape
+    marks, gradient, scale = np.empty((2, n)), np.zeros((k, 2, n)), np.empty((2, n))
+    for t in range(n):
+        scale[0, t], scale[1, t] = np.sqrt(variance[t]), variance[t]
+        marks[0, t] = (y[t] - mean[t]) / scale[0, t]
+        marks[1, t] = marks[0, t] ** 2 - 1
+    for part, rows in enumerate((by_mean, by_variance)):
+        for j in range(len(rows)):
+            for t in range(n):
+                gradient[j, part, t] = rows[j, t] / scale[part, t]
+    return marks, gradient, scale

@@ -11,7 +11,7 @@ from lackoffit._arguments import generator, number_between, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError
 from lackoffit.fitting.conversion import as_columns
-from lackoffit.fitting.level import shifted_by_name
+from lackoffit.fitting.level import Term, shifted_by_name, terms_by_name
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import Parameters, read_values
 from lackoffit.fitting.protocol import EXPLODED
@@ -137,6 +137,10 @@ class TAR(AdditiveModel):
         model.threshold += float(shift[0]) * (self.on is None)
         return model, shifted_by_name(self.names, theta, shift)
 
+    @property
+    def input_terms(self) -> list[Term]:
+        return terms_by_name(self.names, [name for name in self.inputs if name != self.on])
+
     def mean(self, regressors: Array, theta: Array) -> Array:
         return (theta @ self._rows(regressors))[:, None]
 
@@ -214,6 +218,9 @@ class ThresholdFit(AdditiveFit):
     @property
     def refits_quickly(self) -> bool:
         return bool(self.parameters.free.all())
+
+    def _differenced_hessian(self) -> Array:
+        return self.information  # the criterion is quadratic
 
     def _refit(self, sample: Sample) -> Self | None:
         """None if the series has exploded, or leaves a regime no more observations than coefficients."""

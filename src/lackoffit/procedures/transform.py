@@ -89,7 +89,8 @@ def transform_test(
     else:
         regressors = along.rows(fit.gradient)
 
-    sums, variances = transform(marks, regressors, ordering)
+    # In a tail, rounding decides which columns count as collinear. The level of the series must not.
+    sums, variances = transform(marks, fit.centred(regressors), ordering)
     last = int(np.searchsorted(ordering.counts, n * quantile - 1e-9))
     inside = ordering.counts[last]
     notes = fit_notes(fit) + _variance_notes(variances[last] / inside, along, ordering)

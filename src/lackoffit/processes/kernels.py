@@ -13,6 +13,7 @@ from lackoffit._compile import vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.processes import line_sums
+from lackoffit.processes.exponential import exponentiate
 from lackoffit.processes.fourier_sums import Box, Waves, cheapest_box
 
 # A square tile of this side stays in the processor's cache.
@@ -91,8 +92,7 @@ class Product(Kernel):
         return (1 / np.sqrt(2 * np.pi), 1 / np.pi, 1.0, 0.5)[self.kind]
 
     def matrix(self, a: Array, b: Array) -> Array:
-        tile = _tile(self.kind, np.ascontiguousarray(a), np.ascontiguousarray(b.T), self.peak ** a.shape[1])
-        return np.exp(tile, out=tile) if self.kind in (GAUSS, PICARD) else tile
+        return _tile(self.kind, np.ascontiguousarray(a), np.ascontiguousarray(b.T), self.peak ** a.shape[1])
 
     def diagonal(self, points: Array) -> Array:
         return np.full(len(points), self.peak ** points.shape[1])
@@ -131,7 +131,7 @@ class Product(Kernel):
 
 @vectorised
 def _tile(kind: int, a: Array, b: Array, peak: float) -> Array:
-    """The kernel, or its logarithm if that is a sum; b has one row for each coordinate."""
+    """b has one row for each coordinate."""
     tile = np.empty((len(a), b.shape[1]))
     first = np.log(peak) if kind in (GAUSS, PICARD) else peak
     for i in range(len(a)):
@@ -141,16 +141,18 @@ def _tile(kind: int, a: Array, b: Array, peak: float) -> Array:
             x, others = a[i, m], b[m]
             if kind == GAUSS:
                 for j in range(len(row)):
-                    row[j] = max(row[j] - 0.5 * (x - others[j]) ** 2, -600.0)  # exp is slow where it underflows
+                    row[j] -= 0.5 * (x - others[j]) ** 2
             elif kind == PICARD:
                 for j in range(len(row)):
-                    row[j] = max(row[j] - abs(x - others[j]), -600.0)
+                    row[j] -= abs(x - others[j])
             elif kind == CAUCHY:
                 for j in range(len(row)):
                     row[j] /= 1 + (x - others[j]) ** 2
             else:
                 for j in range(len(row)):
                     row[j] *= max(1 - abs(x - others[j]), 0.0)
+        if kind in (GAUSS, PICARD):
+            exponentiate(row)
     return tile
 
 

@@ -64,8 +64,21 @@ def distinct(ascending: Array) -> tuple[Array, Array]:
 @compiled
 def centred_ranks(values: Array) -> Array:
     """The ranks, scaled to lie between −1 and 1."""
-    order = compiled_order(values)
-    return 2 * _middle_ranks(order, distinct(values[order])[1]) - 1
+    return ranks_from(values, compiled_order(values))
+
+
+@compiled
+def ranks_from(values: Array, order: Array) -> Array:
+    """The same, given the order of the values."""
+    n, below = len(order), 0
+    ranks = np.empty(n)
+    for count in range(1, n + 1):
+        value = values[order[count - 1]]
+        if count == n or values[order[count]] - value > TIE * abs(value):
+            for i in range(below, count):
+                ranks[order[i]] = (below + count) / n - 1
+            below = count
+    return ranks
 
 
 @compiled

@@ -8,7 +8,7 @@ from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.fitting.protocol import Sensitivity
 from lackoffit.procedures.check.components import cleaned, components
-from lackoffit.procedures.check.cycles import log_ratio
+from lackoffit.procedures.check.cycles import with_cycles
 from lackoffit.procedures.check.evidence import Evidence, by_slot, shape_scores, summarise
 from lackoffit.procedures.check.indices import Layout, write
 from lackoffit.procedures.check.plan import Mixture
@@ -21,12 +21,12 @@ def of_refits(evidence: Evidence, fits: Sequence[Sensitivity]) -> Array:
         moments.gradient.shape,
         evidence.fit.sample.y.reshape(len(evidence.fit.sample), -1).shape,
     )
-    marks, gradient, moving = np.empty((count, parts, n)), np.empty((count, k, parts, n)), np.ones((count, k), bool)
+    marks, gradient, moving = np.empty((count, parts, n)), np.empty((count, k, parts, n)), np.empty((count, k), bool)
     y, scale, state = np.empty((count, width, length)), np.empty((count, width, n)), np.zeros((count, n))
     for b, fit in enumerate(fits):
         own = evidence.claimed(fit)
         marks[b], gradient[b], scale[b], y[b] = own.marks.T, own.gradient.T, own.scale.T[:width], fit.sample.y.T
-        moving[b, : len(fit.moving)] = fit.moving
+        moving[b] = evidence.moving(fit)
         if evidence.indices.state:
             state[b] = fit.state().values
     return _summaries(evidence, marks, gradient, moving, y, scale, state)
@@ -34,7 +34,7 @@ def of_refits(evidence: Evidence, fits: Sequence[Sensitivity]) -> Array:
 
 def of_marks(evidence: Evidence, marks: Array) -> Array:
     """The same for other marks, of shape (replicates, n, moments), along the observed indices."""
-    gradient = np.ascontiguousarray(evidence.moments.gradient.T[evidence.moving])[None]
+    gradient = np.ascontiguousarray(evidence.moments.gradient.T[evidence.moving(evidence.fit)])[None]
     moving, nothing = np.ones((1, gradient.shape[1]), bool), np.empty((0, 0, 0))
     marks = np.array(marks.transpose(0, 2, 1), order="C")
     return _summaries(evidence, marks, gradient, moving, nothing, nothing, np.empty((0, 0)))
@@ -46,9 +46,7 @@ def _summaries(evidence: Evidence, marks: Array, *rest: Array) -> Array:
         indices.table, indices.layout, (plan.blocks, plan.edges, plan.least, plan.is_mean), marks, *rest
     )
     ordinates = plan.spectrum.ordinates(marks.reshape(-1, marks.shape[2])).reshape(*marks.shape[:2], -1)
-    bands = [(part, plan.spectrum.bands[kind].start, plan.spectrum.bands[kind].stop) for part, kind in plan.cycles]
-    slots = marks.shape[1] * len(plan.looks)
-    return _scored(z, kept, ordinates, np.array(bands, np.int64).reshape(-1, 3), plan.mixture, slots)
+    return _scored(z, kept, ordinates, plan.bands, plan.mixture, marks.shape[1] * len(plan.looks))
 
 
 @compiled
@@ -91,12 +89,9 @@ def _chosen(gradient: Array, moving: Array) -> Array:
 
 @compiled
 def _scored(z: Array, kept: Array, ordinates: Array, bands: Array, mixture: Mixture, slots: int) -> Array:
-    result, sums = np.empty((len(z), 2)), np.empty((1, z.shape[1] + len(bands)))
+    result = np.empty((len(z), 2))
     for b in range(len(z)):
-        for i in range(z.shape[1]):
-            sums[0, i] = z[b, i]
-        for j in range(len(bands)):
-            sums[0, z.shape[1] + j] = log_ratio(ordinates[b, bands[j, 0], bands[j, 1] : bands[j, 2]])
+        sums = with_cycles(z[b], ordinates[b], bands).reshape(1, -1)
         both = summarise(by_slot(shape_scores(sums, kept[b], mixture), mixture.slots, slots))
         result[b, 0], result[b, 1] = both[0, 0], both[0, 1]
     return result

@@ -11,7 +11,6 @@ from lackoffit.errors import ExplosiveError, UnsupportedError
 from lackoffit.fitting.protocol import Sensitivity, Simulation
 from lackoffit.inference.fits import simulable
 from lackoffit.inference.resampling import Replicates, Resampler, one_blas_thread
-from lackoffit.models import ACD, GARCH
 from lackoffit.procedures.check import batch
 from lackoffit.procedures.check.evidence import Evidence, summarise
 from lackoffit.processes.ordering import order_by
@@ -62,8 +61,7 @@ def calibrate(evidence: Evidence, method: str, resampler: Resampler) -> Replicat
     """Draws of the statistic and of the largest score."""
     cost = 4 * evidence.fit.marks.size
     if method == "bootstrap":
-        # Other refits spend most of their time in Python, or in a user's function, so they go to processes.
-        threads = cast(Simulation, evidence.fit).refits_quickly or isinstance(evidence.fit.model, ACD | GARCH)
+        threads = cast(Simulation, evidence.fit).suits_threads
         return resampler.run(partial(_refitted, evidence), cost, threads=threads, instead="check(fit, method='normal')")
     if method == "normal":
         with one_blas_thread():

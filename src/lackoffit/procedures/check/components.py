@@ -12,7 +12,7 @@ from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
 from lackoffit.fitting.projection import ROUNDING
 from lackoffit.procedures.check.instruments import DEGREE, LEGENDRE
-from lackoffit.procedures.check.sums import summed
+from lackoffit.procedures.check.sums import PAIRS, TOTAL, summed
 
 
 class Cleaned(NamedTuple):
@@ -39,27 +39,36 @@ class Components(NamedTuple):
 
 @vectorised
 def cleaned(marks: Array, gradient: Array) -> Cleaned:
-    """Regress marks (moments, n) on a gradient (k, moments, n), by Gram-Schmidt. Both arrays are overwritten."""
+    """Regress marks (moments, n) on a gradient (k, moments, n), by Gram-Schmidt. Both arrays are overwritten.
+
+    The last columns go first. They belong to the variance, so their vectors of the basis stay zero in the mean.
+    """
     parts, n = marks.shape
     spread = np.ones(parts)
     for p in range(parts):
         spread[p] = np.sqrt(marks[p] @ marks[p] / n) or 1.0
-        marks[p] /= spread[p]
+        _scale(marks[p], 1 / spread[p], marks[p])
         for j in range(len(gradient)):
-            gradient[j, p] /= spread[p]
-    left, columns, rank = marks.reshape(parts * n), gradient.reshape(len(gradient), parts * n), 0
-    for j in range(len(columns)):
+            _scale(gradient[j, p], 1 / spread[p], gradient[j, p])
+    left, columns, first = marks.reshape(parts * n), gradient.reshape(len(gradient), parts * n), len(gradient)
+    for j in range(len(columns) - 1, -1, -1):
         column = columns[j]
         length = np.sqrt(column @ column)
         for _ in range(2):  # the second pass removes the rounding of the first
-            for i in range(rank):
+            for i in range(first, len(columns)):
                 _take_out(column, columns[i])
         rest = np.sqrt(column @ column)
         if rest > ROUNDING * length:
-            columns[rank] = column / rest
-            _take_out(left, columns[rank])
-            rank += 1
-    return Cleaned(marks, gradient[:rank], spread)
+            first -= 1
+            _scale(column, 1 / rest, columns[first])
+            _take_out(left, columns[first])
+    return Cleaned(marks, gradient[first:], spread)
+
+
+@compiled
+def _scale(values: Array, factor: float, result: Array) -> None:
+    for t in range(len(values)):
+        result[t] = factor * values[t]
 
 
 @vectorised
@@ -75,7 +84,8 @@ def pulls(data: Cleaned) -> Array:
     result = np.zeros((len(data.basis), data.marks.shape[1]))
     for j in range(len(result)):
         for p in range(len(data.marks)):
-            result[j] += data.basis[j, p] * data.marks[p]
+            for t in range(result.shape[1]):
+                result[j, t] += data.basis[j, p, t] * data.marks[p, t]
     return result
 
 
@@ -84,14 +94,19 @@ def components(table: Array, blocks: Array, edges: Array, least: Array, is_mean:
     """Moment p has the blocks from `edges[p]` to `edges[p + 1]`. An instrument must keep its share `least`."""
     m, k, pull = len(least), len(data.basis), pulls(data)
     found = Components(np.zeros(m), np.zeros(m), np.zeros((m, k)), np.zeros((m, DEGREE)), np.zeros(m))
-    outer, first = pull @ pull.T if k else np.zeros((0, 0)), 0
+    first = 0
     for p in range(len(is_mean)):
         own = blocks[edges[p] : edges[p + 1]]
         if len(own):
             depth = _depths(own)
             rows, marks = slice(first, first + len(depth)), data.marks[p]
-            sums, plain, weighted = summed(table, own, marks, data.basis[:, p], pull)
-            found.absorbed[rows] = sums[:, 1 : k + 1]
+            low, high = _acting(data.basis[:, p])
+            acting = pull[low:high]
+            sums, plain, weighted = summed(table, own, marks, data.basis[low:high, p], acting)
+            for i in range(len(depth)):
+                for j in range(high - low):
+                    found.absorbed[first + i, low + j] = sums[i, PAIRS + 2 * j]
+            outer = acting @ acting.T if len(acting) else np.zeros((0, 0))
             _whiten(sums, plain, weighted, outer, depth, least[rows], found.kept[rows], found.whitener[rows])
             usual = marks @ marks / len(marks)
             found.z[rows], found.spread[rows] = _studentise(
@@ -99,6 +114,17 @@ def components(table: Array, blocks: Array, edges: Array, least: Array, is_mean:
             )
             first += len(depth)
     return found
+
+
+@compiled
+def _acting(basis: Array) -> tuple[int, int]:
+    """The stretch of the basis outside which its vectors are zero in this moment."""
+    low, high = 0, len(basis)
+    while low < high and not basis[low].any():
+        low += 1
+    while low < high and not basis[high - 1].any():
+        high -= 1
+    return low, high
 
 
 @compiled
@@ -121,12 +147,12 @@ def _whiten(
     for i in range(len(depth)):
         whole = plain[i, 0]
         for back in range(depth[i] + 1):
-            one, other = sums[i], sums[i - back]
             for a in range(k):
-                plain[i, back] -= one[1 + a] * other[1 + a]
-                weighted[i, back] -= one[1 + a] * other[1 + k + a] + other[1 + a] * one[1 + k + a]
+                one, other = sums[i, PAIRS + 2 * a], sums[i - back, PAIRS + 2 * a]
+                plain[i, back] -= one * other
+                weighted[i, back] -= one * sums[i - back, PAIRS + 2 * a + 1] + other * sums[i, PAIRS + 2 * a + 1]
                 for b in range(k):
-                    weighted[i, back] += one[1 + a] * outer[a, b] * other[1 + b]
+                    weighted[i, back] += one * outer[a, b] * sums[i - back, PAIRS + 2 * b]
         whitener[i, 0], rest = 1.0, plain[i, 0]
         for back in range(1, depth[i] + 1):
             shared = 0.0
@@ -152,7 +178,7 @@ def _studentise(
     for i in range(len(depth)):
         total = seen = 0.0
         for a in range(depth[i] + 1):
-            total += whitener[i, a] * sums[i - a, 0]
+            total += whitener[i, a] * sums[i - a, TOTAL]
             for b in range(depth[i] + 1):
                 seen += whitener[i, a] * whitener[i, b] * weighted[i - min(a, b), abs(a - b)]
         variance = max((seen + 2 * usual) / 3, seen if is_mean else 0.0)

@@ -3,9 +3,10 @@
 import numpy as np
 import scipy
 
-from lackoffit._compile import compiled
+from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
 from lackoffit.procedures.check.table import WAVE
+from lackoffit.processes.exponential import exponentiate
 
 SHRINK = WAVE[0] / (1 + WAVE[0])
 # In the limit law, this many of the highest ordinates are drawn, and the others count at their mean.
@@ -27,7 +28,7 @@ class Spectrum:
     def ordinates(self, marks: Array) -> Array:
         """For each row of marks, half the sum of the squared components of a cosine and a sine at each frequency."""
         spaced = np.zeros((len(marks), self.size))
-        spaced[:, self.rows] = marks
+        spaced[:, self.rows if self.span > len(self.rows) else slice(self.span)] = marks
         return _over_squares(scipy.fft.rfft(spaced), marks)
 
     def draws(self, kind: str, rng: np.random.Generator, count: int) -> Array:
@@ -40,16 +41,35 @@ class Spectrum:
         return np.log(((1 - SHRINK) * (tails**-SHRINK).sum(axis=1) + others) / total)
 
 
-@compiled
+@vectorised
 def _over_squares(transform: Array, marks: Array) -> Array:
-    ordinates = transform.real**2 + transform.imag**2
+    ordinates = np.empty(transform.shape)
     for p in range(len(marks)):
-        ordinates[p] /= max(marks[p] @ marks[p], 1e-20)
+        factor = 1 / max(marks[p] @ marks[p], 1e-20)
+        for j in range(transform.shape[1]):
+            ordinates[p, j] = factor * (transform[p, j].real ** 2 + transform[p, j].imag ** 2)
     return ordinates
 
 
-@compiled
+@vectorised
 def log_ratio(ordinates: Array) -> float:
     """The log of the average likelihood ratio."""
-    top = ordinates.max()
-    return float(SHRINK * top + np.log((1 - SHRINK) * np.exp(SHRINK * (ordinates - top)).mean()))
+    top, total = ordinates[0], 0.0
+    for ordinate in ordinates:
+        top = max(top, ordinate)
+    ratios = SHRINK * (ordinates - top)
+    exponentiate(ratios)
+    for ratio in ratios:
+        total += ratio
+    return float(SHRINK * top + np.log((1 - SHRINK) * total / len(ratios)))
+
+
+@compiled
+def with_cycles(z: Array, ordinates: Array, bands: Array) -> Array:
+    """The components, then the log ratio of each band, which is a moment with a start and a stop."""
+    sums = np.empty(len(z) + len(bands))
+    for i in range(len(z)):
+        sums[i] = z[i]
+    for j in range(len(bands)):
+        sums[len(z) + j] = log_ratio(ordinates[bands[j, 0], bands[j, 1] : bands[j, 2]])
+    return sums

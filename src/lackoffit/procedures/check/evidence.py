@@ -16,9 +16,9 @@ import numpy as np
 
 from lackoffit._compile import compiled
 from lackoffit._types import Array
-from lackoffit.fitting.protocol import Sensitivity, TwoMoments
+from lackoffit.fitting.protocol import NO_INFLUENCE, Sensitivity, TwoMoments
 from lackoffit.procedures.check.components import Cleaned, Components, cleaned, components
-from lackoffit.procedures.check.cycles import log_ratio
+from lackoffit.procedures.check.cycles import with_cycles
 from lackoffit.procedures.check.limit import Limit
 from lackoffit.procedures.check.plan import Look, Mixture, Plan
 
@@ -37,12 +37,11 @@ class Evidence:
         self.indices = self.plan.indices
 
     def claimed(self, fit: Sensitivity) -> TwoMoments:
-        """The moments of a fit that are in play."""
-        marks, gradient, scale, influence, series = claimed = fit.claimed_moments()
-        if self.choice != "mean":
-            return claimed
-        means = slice(len(fit.sample.names))
-        return TwoMoments(marks[:, means], gradient[:, means], scale[:, means], influence, series[means])
+        """The moments of a fit that are in play. A slope turns about the data's mean, so their level cannot matter."""
+        marks, gradient, scale, _, series = fit.claimed_moments()
+        gradient = self.fit.centred(gradient)
+        parts = slice(len(fit.sample.names) if self.choice == "mean" else None)
+        return TwoMoments(marks[:, parts], gradient[:, parts], scale[:, parts], NO_INFLUENCE, series[parts])
 
     @property
     def moments(self) -> TwoMoments:
@@ -60,18 +59,17 @@ class Evidence:
         moment = "mean" if len(series) == 1 else "variance" if len(set(series)) == 1 else "covariance"
         return moment, f" of {' and '.join(names[j] for j in dict.fromkeys(series))}" * (len(names) > 1)
 
-    @property
-    def moving(self) -> Array:
-        """False for each column of the gradient whose estimate is on its bound, and so does not move."""
-        moving = np.ones(self.moments.gradient.shape[2], bool)
-        moving[: len(self.fit.moving)] = self.fit.moving
+    def moving(self, fit: Sensitivity) -> Array:
+        """False for each column of the gradient whose estimate, in this fit, is on its bound and so does not move."""
+        moving, own = np.ones(self.moments.gradient.shape[2], bool), fit.moving
+        moving[: len(own)] = own
         return moving
 
     @cached_property
     def cleaned(self) -> Cleaned:
         """The marks less their regression on the columns of the gradient that move."""
         marks, gradient = self.moments[:2]
-        return cleaned(np.array(marks.T, order="C"), np.ascontiguousarray(gradient.T[self.moving]))
+        return cleaned(np.array(marks.T, order="C"), np.ascontiguousarray(gradient.T[self.moving(self.fit)]))
 
     @cached_property
     def components(self) -> Components:
@@ -87,9 +85,7 @@ class Evidence:
     def shape_scores(self, sums: Array | None = None) -> Array:
         """The log of each shape's term in the average, for the data or for rows of draws from the limit law."""
         if sums is None:
-            bands = [(part, self.plan.spectrum.bands[kind]) for part, kind in self.plan.cycles]
-            cycles = [log_ratio(self.ordinates[part, band.start : band.stop]) for part, band in bands]
-            sums = np.concatenate([self.components.z, cycles])
+            sums = with_cycles(self.components.z, self.ordinates, self.plan.bands)
         return shape_scores(np.atleast_2d(sums), self.components.kept, self.plan.mixture)
 
     def scores(self, sums: Array | None = None) -> Array:

@@ -11,7 +11,8 @@ from lackoffit.fitting.protocol import Sensitivity, TwoMoments
 from lackoffit.models import MultiplicativeFit
 from lackoffit.procedures.check.seasons import Season
 from lackoffit.procedures.check.table import FADE, RIPPLE_BASE
-from lackoffit.processes.ordering import centred_ranks
+from lackoffit.processes.ordering import centred_ranks, ranks_from
+from lackoffit.processes.sorting import compiled_order
 
 # The rows that each series has, in order.
 OF_A_SERIES = "value", "residual", "run", "turbulence", "cos", "sin", "bend"
@@ -98,13 +99,18 @@ def _end_with(row: Array, values: Array) -> None:
 
 @compiled
 def _write_series(rows: Array, y: Array, marks: Array, scale: Array, is_positive: bool) -> None:
-    for j, values in enumerate((y, marks, _fading_mean(marks), _fading_mean(np.abs(marks)))):
-        _end_with(rows[j], centred_ranks(values))
-    centre, angles = np.median(y), (y - y.mean()) * (RIPPLE_BASE / (y.std() or 1.0))
-    _end_with(rows[4], np.cos(angles))
-    _end_with(rows[5], np.sin(angles))
-    last = np.append(centre, y[:-1])[-len(marks) :]
-    _end_with(rows[6], (np.sqrt(last) if is_positive else np.abs(last - centre)) / scale)
+    order = compiled_order(y)
+    _end_with(rows[0], ranks_from(y, order))
+    for j, values in enumerate((marks, _fading_mean(marks), _fading_mean(np.abs(marks)))):
+        _end_with(rows[1 + j], centred_ranks(values))
+    mean, frequency, end = y.mean(), RIPPLE_BASE / (y.std() or 1.0), rows.shape[1]
+    for back in range(1, min(len(y), end) + 1):  # one tangent of the half angle costs less than a cosine and a sine
+        half = np.tan((y[-back] - mean) * frequency / 2)
+        rows[4, end - back], rows[5, end - back] = (1 - half * half) / (1 + half * half), 2 * half / (1 + half * half)
+    centre = (y[order[(len(y) - 1) // 2]] + y[order[len(y) // 2]]) / 2
+    for back in range(1, len(marks) + 1):
+        last = y[-back - 1] if back < len(y) else centre
+        rows[6, end - back] = (np.sqrt(last) if is_positive else abs(last - centre)) / scale[-back]
 
 
 @compiled

@@ -228,6 +228,8 @@ class Plan:
         firsts, variances, weights, slots = zip(*shapes, strict=True)
         self.blocks, self.edges, self.least = np.array(blocks), np.array(edges), np.array(least)
         self.cycles = [(part, kind) for part, kind, _, _ in cycles]
+        bands = [(part, self.spectrum.bands[kind].start, self.spectrum.bands[kind].stop) for part, kind in self.cycles]
+        self.bands = np.array(bands, np.int64).reshape(-1, 3)
         ends, flat = np.cumsum([0, *map(len, variances)]), [each for some in variances for each in some]
         self.mixture = Mixture(np.array(firsts), ends, np.array(flat), np.array(weights), np.array(slots))
 

@@ -123,6 +123,7 @@ def joint_test(
         if smooth:
             default = 1.06 * len(along.values) ** -0.2
             details["smoothing"] = default if smoothing is None else number_between("smoothing", smoothing, 0)
+        moments = moments._replace(gradient=fit.centred(moments.gradient))  # as in transform_test
         calibrated, processes = _khmaladze(moments, along, details.get("smoothing"), independent)
         calibration = f"Khmaladze's transform, {gradient} gradient"
     else:

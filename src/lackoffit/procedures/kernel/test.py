@@ -8,13 +8,13 @@ import numpy as np
 
 from lackoffit._arguments import is_quiet, one_of
 from lackoffit._types import Array, Seed
+from lackoffit._waiting import in_words, tell
 from lackoffit.adapters import as_fit
 from lackoffit.errors import InputError
 from lackoffit.fitting.protocol import Sensitivity, Simulation
 from lackoffit.inference.fits import fit_notes, mean_hypothesis, simulable
 from lackoffit.inference.resampling import PATIENCE, Resampler, batch_size, one_blas_thread
 from lackoffit.inference.result import Result
-from lackoffit.inference.waiting import in_words, tell
 from lackoffit.laws.quadratic import QuadraticForm
 from lackoffit.laws.spectrum import operator_law
 from lackoffit.procedures.kernel.smoothed import smoothed_marks
