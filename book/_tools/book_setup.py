@@ -1,6 +1,7 @@
-"""A Sphinx extension: it sets up the chapters' runs, offers each as a notebook, and keeps "5 %" on one line."""
+"""A Sphinx extension: it sets up the chapters' runs, offers each as a notebook, and mends some line breaks."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +28,20 @@ def bind_percent_signs(app: Any, tree: Any, name: str) -> None:
             text.parent.replace(text, nodes.Text(text.replace(" %", "\N{NO-BREAK SPACE}%")))
 
 
+def bind_punctuation(app: Any, tree: Any, name: str) -> None:
+    """Keep a formula on one line with the punctuation after it. A browser would break between them."""
+    for formula in list(tree.findall(nodes.math)):
+        after = formula.next_node(descend=False, siblings=True)
+        if isinstance(after, nodes.Text) and (marks := re.match(r"[,.;:?)]+", after)):
+            parent, place = formula.parent, formula.parent.index(formula)
+            whole = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["lof-whole"])
+            parent[place : place + 2] = [whole, nodes.Text(after[marks.end() :])]
+
+
 def setup(app: Any) -> dict[str, bool]:
     os.environ["LACKOFFIT_QUIET"] = "1"  # anything on standard error fails the build
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads would only wait
     app.connect("doctree-resolved", bind_percent_signs)
+    app.connect("doctree-resolved", bind_punctuation)
     app.connect("html-page-context", offer_notebook, priority=400)
     return {"parallel_read_safe": True}

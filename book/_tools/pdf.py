@@ -16,6 +16,7 @@ PREPARE = """() => {
     document.querySelectorAll('details.lof-cells').forEach(e => e.open = true);
     document.querySelectorAll('img').forEach(e => e.loading = 'eager');
     document.querySelectorAll('a[href]:not([href^="#"]):not([href^="http"])').forEach(e => e.removeAttribute('href'));
+    document.querySelectorAll('table, .proof.theorem').forEach(e => e.classList.toggle('short', e.offsetHeight < 420));
     document.body.replaceChildren(document.querySelector('.bd-main'));
 }"""
 STYLE = """
@@ -27,9 +28,10 @@ details.hide, #jb-print-docs-body, .prev-next-footer, .bd-footer-content, .toggl
     {display: block !important; width: 100% !important; max-width: none !important;
      margin: 0 !important; padding: 0 2px !important}
 table, pre, .admonition, .pst-scrollable-table-container {break-inside: auto !important; overflow: visible !important}
+table.short, .proof.short {break-inside: avoid !important}
 figure, .lof-slider, .lof-lab, div.math, div.cell_input, tr {break-inside: avoid}
 h1, h2, h3, .admonition-title {break-after: avoid}
-pre {white-space: pre-wrap !important}
+pre {white-space: pre-wrap !important; font-size: 0.85rem !important}
 """
 NUMBER = '<div class="pageNumber" style="width: 100%; text-align: center; font: 9px sans-serif"></div>'
 
@@ -39,12 +41,17 @@ def printed(page: Page, **options: object) -> PdfReader:
     return PdfReader(io.BytesIO(page.pdf(format="A4", margin=margin, scale=0.75, **options)))
 
 
-def contents(page: Page, starts: dict[str, int]) -> PdfReader:
-    """The title page, which lists where each part starts."""
+def contents(page: Page, starts: dict[str, int | None]) -> PdfReader:
+    """The title page, which lists where each chapter starts. The name of a part has no page."""
     (title, _), *rest = starts.items()
-    rows = "".join(f"<tr><td>{html.escape(name)}</td><td align=right>{first}</td></tr>" for name, first in rest)
+    rows = "".join(
+        f"<tr><td>&emsp;{html.escape(name)}<td align=right>{first}"
+        if first
+        else f"<tr><th align=left>{html.escape(name)}"
+        for name, first in rest
+    )
     page.set_content(
-        f'<body style="font: 17px/1.6 sans-serif"><h1>{html.escape(title)}</h1><table width="100%">{rows}</table>'
+        f'<body style="font: 16px/1.3 sans-serif"><h1>{html.escape(title)}</h1><table width="100%">{rows}</table>'
     )
     return printed(page)
 
@@ -62,7 +69,10 @@ def main() -> None:
     book, starts = PdfWriter(), {}
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
-        for name in re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8")):
+        for kind, name in re.findall(r"(file|root|caption): (.+)", (ROOT / "_toc.yml").read_text(encoding="utf-8")):
+            if kind == "caption":
+                starts[name] = None
+                continue
             page.goto((ROOT / "_build" / "html" / f"{name}.html").as_uri())
             page.evaluate("window.MathJax?.startup?.promise")
             title = page.title().partition(" — ")[0]

@@ -50,7 +50,8 @@ class _ForgivingCache(FunctionCache):
 
 def _jit(function: F, **options: Any) -> F:
     # nogil lets threads share the cores; NumPy's error model spares a zero check at each division.
-    options |= {"nogil": True, "error_model": "numpy"}
+    # No function is passed to another as a pointer, so none needs the wrapper for that, which is slow to compile.
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError, OSError):  # there may be no writable folder for the cache
         dispatcher._cache = _ForgivingCache(function)

@@ -122,7 +122,8 @@ class Sensitivity(Predictions):
         if (turn := self.centring) is None:
             return gradient
         rows = np.array(gradient.T, order="C")
-        rows[: len(turn)] = np.tensordot(turn, rows[: len(turn)], (0, 0))
+        flat = rows.reshape(len(rows), -1)[: len(turn)]
+        flat[:] = turn.T @ flat
         return rows.T
 
     def two_moments(self) -> TwoMoments:

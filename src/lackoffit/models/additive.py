@@ -13,6 +13,7 @@ import numpy as np
 from lackoffit._arguments import generator, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import ExplosiveError, InputError
+from lackoffit.fitting import studentised
 from lackoffit.fitting.conversion import as_columns
 from lackoffit.fitting.optimise import Criterion, Evaluation
 from lackoffit.fitting.parameters import Parameters, read_values
@@ -235,17 +236,11 @@ class AdditiveFit(Fit):
         return moments._replace(influence=np.hstack([self.influence, moments.marks[:, len(self.sample.names) :]]))
 
     def claimed_moments(self) -> TwoMoments:
-        errors, n = _columns(self.resid), self.nobs
-        width, k = errors.shape[1], self.gradient.shape[-1]
-        pairs = list(combinations_with_replacement(range(width), 2))
-        marks, scale = np.empty((2, width + len(pairs), n))
-        sizes = np.sqrt(np.einsum("tj,tj->j", errors, errors) / n)
-        marks[:width], scale[:width] = errors.T / sizes[:, None], sizes[:, None]
-        gradient = np.zeros((k + len(pairs), len(marks), n))
-        gradient[:k, :width] = self.gradient.reshape(n, width, k).T / sizes[:, None]
-        for row, (i, j) in enumerate(pairs, width):
-            marks[row], scale[row] = marks[i] * marks[j] - marks[i] @ marks[j] / n, sizes[i] * sizes[j]
-            gradient[k + row - width, row] = 1.0
+        errors = np.array(_columns(self.resid).T, order="C")
+        width, n = errors.shape
+        slopes = np.array(self.gradient.reshape(n, width, self.gradient.shape[-1]).T, order="C")
+        marks, gradient, scale = studentised.of_errors(errors, slopes)
+        pairs = combinations_with_replacement(range(width), 2)
         return TwoMoments(marks.T, gradient.T, scale.T, NO_INFLUENCE, (*((j,) for j in range(width)), *pairs))
 
     def regressors(self, lags: int | None = None) -> Regressors:

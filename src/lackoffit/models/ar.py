@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from lackoffit.errors import InputError
 from lackoffit.fitting.level import Term, terms_by_name
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import Parameters, read_values
+from lackoffit.fitting.protocol import frozen
 from lackoffit.fitting.sample import Sample
 from lackoffit.models.additive import AdditiveFit, AdditiveModel, MeanFunction
 from lackoffit.models.lags import has_gaps, longest, read_lags, written
@@ -169,6 +171,16 @@ class LinearFit(AdditiveFit):
     @property
     def refits_quickly(self) -> bool:
         return bool(self.parameters.free.all())
+
+    @property
+    def centring(self) -> None:
+        return None  # the constant's gradient never varies, so a test removes the level by itself
+
+    @cached_property
+    def gradient(self) -> Array:
+        if self._twin is not None or self.observed.ndim > 1:
+            return super().gradient
+        return frozen(self.model._design(self._regressors)[:, self.parameters.free])
 
     def _differenced_hessian(self) -> Array:
         return self.information  # the criterion is quadratic

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.errors import InputError
-from lackoffit.fitting import likelihoods
+from lackoffit.fitting import likelihoods, studentised
 from lackoffit.fitting.index import Index
 from lackoffit.fitting.optimise import Criterion, Evaluation
 from lackoffit.fitting.parameters import Parameters
@@ -132,7 +131,7 @@ class LocationScaleFit(Fit):
         return self.claimed_moments()._replace(influence=self.influence)
 
     def claimed_moments(self) -> TwoMoments:
-        marks, gradient, scale = _studentised(np.array(self.observed), *self._moments)
+        marks, gradient, scale = studentised.of_moments(np.array(self.observed), *self._moments)
         return TwoMoments(marks.T, gradient.T, scale.T, NO_INFLUENCE, ((0,), (0, 0)))
 
     def _shocks(self, rng: np.random.Generator, count: int, burn: int) -> Array:
@@ -151,19 +150,3 @@ class LocationScaleFit(Fit):
         if isinstance(choice, str) and choice == "variance":
             return Index(self.variance, f"fitted variance of {self.sample.names[0]}")
         return super().index(choice)
-
-
-@compiled
-def _studentised(y: Array, mean: Array, variance: Array, by_mean: Array, by_variance: Array) -> tuple[Array, ...]:
-    """The marks, gradients and scales of both moments, with time along the last axis."""
-    k, n = by_variance.shape
-    marks, gradient, scale = np.empty((2, n)), np.zeros((k, 2, n)), np.empty((2, n))
-    for t in range(n):
-        scale[0, t], scale[1, t] = np.sqrt(variance[t]), variance[t]
-        marks[0, t] = (y[t] - mean[t]) / scale[0, t]
-        marks[1, t] = marks[0, t] ** 2 - 1
-    for part, rows in enumerate((by_mean, by_variance)):
-        for j in range(len(rows)):
-            for t in range(n):
-                gradient[j, part, t] = rows[j, t] / scale[part, t]
-    return marks, gradient, scale

@@ -38,5 +38,6 @@ class FileLab(Lab):
 
     def html(self) -> str:
         """The stored form, under what was made of the example."""
-        upload = '<p><button type="button" disabled>Upload</button> needs the live form. This is a bundled file.</p>'
+        button = '<button type="button" disabled>Upload</button>'
+        upload = f"<p>{button} Your own file needs the live form. This is a bundled one.</p>"
         return self._page(upload + summary(read(EXAMPLE, example()), EXAMPLE)[0]._repr_html_())

@@ -14,8 +14,8 @@ from lackoffit.procedures.check.indices import Layout, write
 from lackoffit.procedures.check.plan import Mixture
 
 
-def of_refits(evidence: Evidence, fits: Sequence[Sensitivity]) -> Array:
-    """For each fit of a replicate, the statistic and the largest score, along its own indices."""
+def stacked(evidence: Evidence, fits: Sequence[Sensitivity]) -> tuple[Array, ...]:
+    """What `summaries` needs of the fits of some replicates, to look along their own indices."""
     moments, count = evidence.moments, len(fits)
     (n, parts, k), (length, width) = (
         moments.gradient.shape,
@@ -29,18 +29,19 @@ def of_refits(evidence: Evidence, fits: Sequence[Sensitivity]) -> Array:
         moving[b] = evidence.moving(fit)
         if evidence.indices.state:
             state[b] = fit.state().values
-    return _summaries(evidence, marks, gradient, moving, y, scale, state)
+    return marks, gradient, moving, y, scale, state
 
 
 def of_marks(evidence: Evidence, marks: Array) -> Array:
-    """The same for other marks, of shape (replicates, n, moments), along the observed indices."""
+    """The summaries of other marks, of shape (replicates, n, moments), along the observed indices."""
     gradient = np.ascontiguousarray(evidence.moments.gradient.T[evidence.moving(evidence.fit)])[None]
     moving, nothing = np.ones((1, gradient.shape[1]), bool), np.empty((0, 0, 0))
     marks = np.array(marks.transpose(0, 2, 1), order="C")
-    return _summaries(evidence, marks, gradient, moving, nothing, nothing, np.empty((0, 0)))
+    return summaries(evidence, marks, gradient, moving, nothing, nothing, np.empty((0, 0)))
 
 
-def _summaries(evidence: Evidence, marks: Array, *rest: Array) -> Array:
+def summaries(evidence: Evidence, marks: Array, *rest: Array) -> Array:
+    """For each replicate, the statistic and the largest score."""
     plan, indices = evidence.plan, evidence.indices
     z, kept = _components(
         indices.table, indices.layout, (plan.blocks, plan.edges, plan.least, plan.is_mean), marks, *rest

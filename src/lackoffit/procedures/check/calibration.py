@@ -1,7 +1,9 @@
 """The four ways in which `check` finds the law of its statistic."""
 
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from typing import cast
+from threading import Lock
+from typing import Any, cast
 
 import numpy as np
 
@@ -62,7 +64,9 @@ def calibrate(evidence: Evidence, method: str, resampler: Resampler) -> Replicat
     cost = 4 * evidence.fit.marks.size
     if method == "bootstrap":
         threads = cast(Simulation, evidence.fit).suits_threads
-        return resampler.run(partial(_refitted, evidence), cost, threads=threads, instead="check(fit, method='normal')")
+        # Refits make many short compiled calls. Two threads at that would keep waking each other, so they take turns.
+        job = partial(_refitted, evidence, Lock() if threads else nullcontext())
+        return resampler.run(job, cost, threads=threads, instead="check(fit, method='normal')")
     if method == "normal":
         with one_blas_thread():
             size = evidence.limit.size
@@ -76,11 +80,13 @@ def summary(evidence: Evidence, sums: Array | None = None) -> Array:
     return summarise(scores.reshape(len(scores), -1))
 
 
-def _refitted(evidence: Evidence, rng: np.random.Generator, count: int) -> Array:
-    fit = cast(Simulation, evidence.fit)
-    refits, result = list(map(fit.refit, fit.samples(rng, count))), np.full((count, 2), np.nan)
-    if done := [refit for refit in refits if refit is not None]:
-        result[[refit is not None for refit in refits]] = batch.of_refits(evidence, done)
+def _refitted(evidence: Evidence, turn: AbstractContextManager[Any], rng: np.random.Generator, count: int) -> Array:
+    fit, result = cast(Simulation, evidence.fit), np.full((count, 2), np.nan)
+    with turn:
+        refits = list(map(fit.refit, fit.samples(rng, count)))
+        arrays = batch.stacked(evidence, [refit for refit in refits if refit is not None])
+    if len(arrays[0]):
+        result[[refit is not None for refit in refits]] = batch.summaries(evidence, *arrays)
     return result
 
 

@@ -109,8 +109,8 @@ def components(table: Array, blocks: Array, edges: Array, least: Array, is_mean:
             outer = acting @ acting.T if len(acting) else np.zeros((0, 0))
             _whiten(sums, plain, weighted, outer, depth, least[rows], found.kept[rows], found.whitener[rows])
             usual = marks @ marks / len(marks)
-            found.z[rows], found.spread[rows] = _studentise(
-                sums, weighted, depth, usual, is_mean[p], found.whitener[rows]
+            _studentise(
+                sums, weighted, depth, usual, is_mean[p], found.whitener[rows], found.z[rows], found.spread[rows]
             )
             first += len(depth)
     return found
@@ -133,7 +133,8 @@ def _depths(blocks: Array) -> Array:
     depth, row = np.zeros(blocks[:, 5].sum(), np.int64), 0
     for b in range(len(blocks)):
         if blocks[b, 0] == LEGENDRE:
-            depth[row : row + DEGREE] = np.arange(DEGREE)
+            for i in range(DEGREE):
+                depth[row + i] = i
         row += blocks[b, 5]
     return depth
 
@@ -168,13 +169,12 @@ def _whiten(
 
 @compiled
 def _studentise(
-    sums: Array, weighted: Array, depth: Array, usual: float, is_mean: bool, whitener: Array
-) -> tuple[Array, Array]:
+    sums: Array, weighted: Array, depth: Array, usual: float, is_mean: bool, whitener: Array, z: Array, spread: Array
+) -> None:
     """Divide by a blend of the marks' usual variance and the one seen where the instrument acts.
 
     The second alone would be near zero, and the component huge, whenever a few tied or skewed marks happen to agree.
     """
-    z, spread = np.zeros(len(depth)), np.zeros(len(depth))
     for i in range(len(depth)):
         total = seen = 0.0
         for a in range(depth[i] + 1):
@@ -184,4 +184,3 @@ def _studentise(
         variance = max((seen + 2 * usual) / 3, seen if is_mean else 0.0)
         if variance > 1e-20:
             z[i], spread[i] = total / np.sqrt(variance), np.sqrt(max(seen, 0.0) / variance)
-    return z, spread

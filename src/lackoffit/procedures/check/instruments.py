@@ -44,7 +44,8 @@ def fill(table: Array, blocks: Array, first: int, out: Array) -> None:
                 for t in range(count):
                     out[row + i, t] = heights[i, groups[t]] * factor[t]
         else:
-            one[:], out[row + 1] = x[:count], factor[:count]
+            for t in range(count):
+                one[t], out[row + 1, t] = x[t], factor[t]
             for multiple in range(2, FIRST_RIPPLE + width // 2):
                 at = row + 2 * max(multiple - FIRST_RIPPLE, 0)
                 before = max(at - 2, row)

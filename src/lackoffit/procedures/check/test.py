@@ -26,7 +26,7 @@ Examination = tuple[Result, tuple[Fault, ...]]
 # With fewer resamples there is no verdict to repeat without an outlier.
 FEWEST = 19
 #: It rises whenever the statistic changes, so that a stored study can tell why its outcomes no longer repeat.
-REVISION = 2
+REVISION = 3
 #: A list, if a study wants to know whether a user's function calls `check`.
 CALLS: ContextVar[list[str] | None] = ContextVar("calls", default=None)
 
