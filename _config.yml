@@ -39,6 +39,7 @@ sphinx:
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # the sidebar already has a search box
+    napoleon_use_param: false  # else parameters that share a description each repeat it
     napoleon_use_rtype: false
     nb_eval_name_regex: ".+"
     nb_execution_raise_on_error: true

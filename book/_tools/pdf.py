@@ -30,7 +30,7 @@ details.hide, #jb-print-docs-body, .prev-next-footer, .bd-footer-content, .toggl
 table, pre, .admonition, .pst-scrollable-table-container {break-inside: auto !important; overflow: visible !important}
 table.short, .proof.short {break-inside: avoid !important}
 figure, .lof-slider, .lof-lab, div.math, div.cell_input, tr {break-inside: avoid}
-h1, h2, h3, .admonition-title {break-after: avoid}
+h1, h2, h3, dt, .rubric, .admonition-title, .lof-card > :first-child {break-after: avoid}
 pre {white-space: pre-wrap !important; font-size: 0.85rem !important}
 """
 NUMBER = '<div class="pageNumber" style="width: 100%; text-align: center; font: 9px sans-serif"></div>'

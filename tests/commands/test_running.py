@@ -42,6 +42,20 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_work(
     assert {path.name for path in tmp_path.iterdir()} == {"data.csv", "kept.html"}
 
 
+def test_so_is_one_in_a_folder_that_cannot_be_entered(command, tmp_path, capsys, monkeypatch):
+    def stat(path, real=os.stat, **options):  # a folder's mode would not stop the superuser
+        if f"locked{os.sep}" in str(path):
+            raise PermissionError(13, "Permission denied")
+        return real(path, **options)
+
+    (tmp_path / "locked").mkdir()
+    monkeypatch.setattr(os, "stat", stat)
+    monkeypatch.setattr(check, "load", lambda _: pytest.fail("the work began"))
+    for place in "locked/report.html", "locked/inner/report.html":
+        assert main([*command, "--html", str(tmp_path / place)]) == 2
+        assert "Permission denied" in capsys.readouterr().err
+
+
 def test_the_longest_name_that_the_disk_allows_is_written(command, tmp_path):
     assert main([*command, "--test", "lm", "--html", str(report := tmp_path / ("x" * 250 + ".html"))]) == 0
     assert "<html" in report.read_text(encoding="utf-8")

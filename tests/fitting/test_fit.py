@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import lackoffit as lof
 from helpers import literal
 from lackoffit.fitting import optimise
+from lackoffit.fitting.estimate import Estimate
 
 RANGE = lof.datasets.sp500_range()
 
@@ -126,3 +127,12 @@ def test_simulation_is_seeded_and_takes_parameters_by_name():
 def test_bad_simulation_options_are_refused(options, message):
     with pytest.raises(lof.InputError, match=message):
         lof.ACD(1).simulate([0.5, 0.5], 10, **options)
+
+
+@pytest.mark.parametrize("model", [lof.AR(40), lof.TAR(3, threshold=1.0)], ids=repr)
+def test_the_errors_of_a_linear_fit_need_no_differences(model, monkeypatch):
+    fit = model.fit(RANGE)
+    differenced = Estimate._differenced_hessian(fit)
+    monkeypatch.setattr(type(model), "criterion", lambda *_: pytest.fail("two passes for each parameter"))
+    assert np.isfinite(fit.standard_errors()).all()
+    assert_allclose(fit._differenced_hessian(), differenced, rtol=1e-6, atol=1e-9)

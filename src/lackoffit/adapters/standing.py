@@ -163,7 +163,7 @@ class StandingFit(Sensitivity):
 
     @property
     def resid(self) -> Array:
-        """The package's own residuals: for arch the standardised ones, as for `GARCH`."""
+        """The package's own residuals. For arch they are the standardised ones, as for `GARCH`."""
         return self._shaped(self._resid)
 
     @property

@@ -57,7 +57,7 @@ class Past(ABC):
             - None: the last value for a model with one lag, and otherwise the model's index or, failing
               that, its fitted mean. If that is constant, the last value.
             - A whole number: the value that many steps back.
-            - "fitted": the fitted mean; or "variance": the fitted variance, for a model that has one.
+            - ``"fitted"``: the fitted mean; or ``"variance"``: the fitted variance, for a model that has one.
             - A list of weights, fewer than a fifth of the observations: that weighted sum of the past
               values, the most recent first.
             - A function of the (n, p) array of the model's own p lags.

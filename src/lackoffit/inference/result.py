@@ -98,7 +98,7 @@ class Result:
     notes: tuple[str, ...] = ()
     #: Whether the statistic depends on the data alone, so that a study may pool its resamples at warp speed.
     poolable: bool = True
-    #: For `check`, a row for each look that was tried: its `moment`, `kind`, `index` and `shapes`, its `weight`,
+    #: For `check`, a row for each look that was tried, with its `moment`, `kind`, `index` and `shapes`, its `weight`,
     #: and its share in the `evidence`. Both numbers add up to 1 over the rows.
     looks: pd.DataFrame | None = None
 

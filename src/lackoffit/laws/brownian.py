@@ -14,8 +14,9 @@ SIGNS = (-1.0) ** np.arange(len(ODD))
 class SupBrownian(Law):
     r"""The law of :math:`\sup_{0\le u\le 1}|W(u)|` for a standard Brownian motion W.
 
-    .. math:: P(\sup|W| > x) = 4\sum_{j\ge0}(-1)^j\,[1-\Phi\{(2j+1)x\}], \qquad
-              P(\sup|W| \le x) = \frac4\pi\sum_{j\ge0}\frac{(-1)^j}{2j+1}e^{-(2j+1)^2\pi^2/8x^2}.
+    .. math:: P(\sup|W| > x) = 4\sum_{j\ge0}(-1)^j\,[1-\Phi\{(2j+1)x\}],
+
+    .. math:: P(\sup|W| \le x) = \frac4\pi\sum_{j\ge0}\frac{(-1)^j}{2j+1}e^{-(2j+1)^2\pi^2/8x^2}.
 
     Each series is used where its tail is the smaller; seven terms then reach machine precision.
     Chapter 2 derives the first.

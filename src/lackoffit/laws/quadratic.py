@@ -115,6 +115,7 @@ def quadratic_form(weights: ArrayLike, *, df: ArrayLike = 1, shift: float = 0.0)
 
     Examples
     --------
+    >>> import numpy as np
     >>> import lackoffit as lof
     >>> law = lof.laws.quadratic_form([0.5, 0.5])  # an exponential variable
     >>> print(f"{law.sf(69):.8e}, {np.exp(-69):.8e}")

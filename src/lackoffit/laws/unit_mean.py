@@ -27,7 +27,7 @@ def exponential() -> Any:
 
 
 def gamma(a: float) -> Any:
-    """The gamma law, with density ∝ x^(a−1)·exp(−ax) and variance 1/a.
+    r"""The gamma law, with density :math:`\propto x^{a-1}e^{-ax}` and variance 1/a.
 
     >>> float(gamma(2).var())
     0.5
@@ -36,7 +36,7 @@ def gamma(a: float) -> Any:
 
 
 def weibull(a: float) -> Any:
-    """The Weibull law, with density ∝ x^(a−1)·exp{−(x/b)^a}. Its tail is heavy for a < 1.
+    r"""The Weibull law, with density :math:`\propto x^{a-1}\exp\{-(x/b)^a\}`. Its tail is heavy for a < 1.
 
     >>> round(float(weibull(0.6).var()), 2)
     3.09
@@ -45,7 +45,7 @@ def weibull(a: float) -> Any:
 
 
 def generalized_gamma(a: float, c: float) -> Any:
-    """The generalized gamma law, with density ∝ x^(ac−1)·exp{−(x/b)^c}.
+    r"""The generalised gamma law, with density :math:`\propto x^{ac-1}\exp\{-(x/b)^c\}`.
 
     >>> round(float(generalized_gamma(3, 0.5).var()), 2)
     1.5
@@ -54,7 +54,7 @@ def generalized_gamma(a: float, c: float) -> Any:
 
 
 def burr(a: float, d: float) -> Any:
-    """The Burr law, with density ∝ x^(a−1)·{1 + d(x/b)^a}^(−1−1/d). Moments below order a/d are finite.
+    r"""The Burr law, with density :math:`\propto x^{a-1}\{1 + d(x/b)^a\}^{-1-1/d}`. Moments below order a/d are finite.
 
     >>> round(float(burr(1.3, 0.4).mean()), 10)
     1.0

@@ -28,7 +28,8 @@ class GARCH(DrivenModel):
     r"""The GARCH model, with a constant or an ARMA mean. With q = 0 it is ARCH(p).
 
     .. math:: y_t = c + \sum_j\phi_jy_{t-j} + \sum_j\text{ma}_j\,e_{t-j} + e_t, \qquad e_t = \sqrt{h_t}\,\eta_t,
-              \qquad h_t = \omega + \sum_{j=1}^p\alpha_je_{t-j}^2 + \sum_{j=1}^q\beta_jh_{t-j},
+
+    .. math:: h_t = \omega + \sum_{j=1}^p\alpha_je_{t-j}^2 + \sum_{j=1}^q\beta_jh_{t-j},
 
     with ω > 0, α ≥ 0 and 0 ≤ β ≤ 1. The constant is named `mu`, or `const` if there are AR terms. The fit
     conditions on as many values as the longest lag in `ar`, and for ARCH on p more. Before the start, the errors in

@@ -15,24 +15,23 @@ from lackoffit._types import Array
 # The kernel's own transform is as small at the same frequency. More digits cost little in two dimensions.
 ACCURACY, REACH = {2: 1e-13, 3: 1e-10}, {2: 8.0, 3: 7.0}
 MOST_MODES = 2**21
-# Costs, in units of one pair of points in a tile: of a plan, of a mode, and of a point in two and three dimensions.
+# Costs, in the units of `pairs`: of a plan, of a mode, and of a point in two and three dimensions.
 PLAN, MODE, POINT = 3e5, {2: 40, 3: 130}, {2: 160, 3: 750}
 # The shares of the points that may be left outside the box at each end of a coordinate.
 TRIMS = np.array([0, 1e-4, 1e-3, 1e-2, 0.04])
 
 
 class Box(NamedTuple):
-    """Which points are `inside`, the lowest corner, the period in each coordinate, and the cost of the whole sum."""
+    """Which points are `inside`, the lowest corner, and the period in each coordinate."""
 
     inside: Array
     corner: Array
     periods: Array
-    cost: float
 
 
 def pairs(n: int, vectors: int) -> float:
     """The cost of the tiles. Each further vector reuses the kernel's values."""
-    return n * n / 2 * (1 + vectors / 12)
+    return n * n / 2 * (0.6 + vectors / 12)
 
 
 def cheapest_box(points: Array, vectors: int) -> Box | None:
@@ -53,7 +52,7 @@ def cheapest_box(points: Array, vectors: int) -> Box | None:
     if best is None:
         return None
     low, high, periods = best
-    return Box(np.all((points >= low) & (points <= high), axis=1), low, periods, least)
+    return Box(np.all((points >= low) & (points <= high), axis=1), low, periods)
 
 
 class Waves:

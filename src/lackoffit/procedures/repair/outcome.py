@@ -20,8 +20,8 @@ class Repair:
 
     #: The last model, fitted to the whole series by the package that made the first.
     fit: Any
-    #: A row for each model, from the one that was given: its `model`, the `change` that led to it and the finding that
-    #: was the `reason`, its count of `parameters`, its `bic`, and the `pvalue` of its check.
+    #: A row for each model, from the one that was given, with its `model`, the `change` that led to it and the finding
+    #: that was the `reason`, its count of `parameters`, its `bic`, and the `pvalue` of its check.
     steps: pd.DataFrame
     #: Whether the last model passed at 5 %, and on the held-out part too if there is one.
     passed: bool

@@ -143,11 +143,8 @@ def _search(
         if result.details.get("pvalue_without_outliers", 0) > 0.05:
             return steps, results, f"{result.verdict} Check those data before you change the model."
         if len(steps) > max_steps:
-            return (
-                steps,
-                results,
-                f"The search stopped after {max_steps} change{'s' * (max_steps != 1)}. {_what_is_left(result)}",
-            )
+            changes = f"{max_steps} change" + "s" * (max_steps != 1)
+            return steps, results, f"The search stopped after {changes}. {_what_is_left(result)}"
         for step in _improvements(dialect, data, steps, (result, faults)):
             try:
                 result, faults = checked(step.fit)
