@@ -1,6 +1,7 @@
 """The built book in a real browser, with no network."""
 
 import re
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -15,6 +16,9 @@ BUILT = ROOT / "_build" / "html"
 NAMES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
 
 EDGES = "parts => parts.map(part => part.getBoundingClientRect().right)"
+# The displayed formulas and code cells that are wider than their column.
+CLIPPED = """[...document.querySelectorAll('article div.math mjx-container, article div.cell_input pre')]
+    .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.closest('[id]').id + ': ' + e.textContent.slice(0, 60))"""
 # The least contrast between a piece of text and the first background behind it.
 CONTRAST = """() => {
     const colour = (element, key) => getComputedStyle(element)[key].match(/[\\d.]+/g).map(Number);
@@ -26,6 +30,11 @@ CONTRAST = """() => {
         return Math.max(a / b, b / a);
     }));
 }"""
+
+
+@cache
+def anchors(path):
+    return {"", *re.findall(r'id="([^"]*)"', path.read_text(encoding="utf-8"))}
 
 
 def pictures(page):
@@ -70,8 +79,9 @@ def test_a_page_is_whole_and_its_controls_work(browser, name):
         assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.naturalWidth && i.alt)")
         for link in set(page.evaluate("[...document.querySelectorAll('article a[href]')].map(a => a.href)")):
             if (parts := urlsplit(link)).scheme == "file":
-                target = Path(url2pathname(parts.path)).read_text(encoding="utf-8")
-                assert not parts.fragment or f'id="{parts.fragment}"' in target, link
+                assert parts.fragment in anchors(Path(url2pathname(parts.path))), link
+
+        assert page.evaluate(CLIPPED) == []
 
         for slider in page.locator(".lof-slider:visible").all():
             control, shown = slider.locator("input"), slider.locator("img:visible")

@@ -99,7 +99,7 @@ fit = {model}.fit(lof.datasets.sp500_range()[:1000])
 lof.minimum_distance_test(fit, n_resamples=1)
 del os.environ["LACKOFFIT_QUIET"]
 try:
-    lof.minimum_distance_test(fit, n_resamples=10**7, workers=2)
+    lof.minimum_distance_test(fit, n_resamples=10**6, workers=2)
 except KeyboardInterrupt:
     print("stopped", len(lof.minimum_distance_test(fit, n_resamples=9).null_distribution))
 """

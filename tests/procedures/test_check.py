@@ -1,4 +1,5 @@
 import json
+import itertools
 import re
 
 import numpy as np
@@ -21,15 +22,16 @@ def recipe():
     """The book's slow transcription of the statistic."""
     chapter = (ROOT / "book" / "appendix" / "check.md").read_text(encoding="utf-8")
     names = {"np": np, "pd": pd, "stats": stats, "legendre": np.polynomial.legendre, "lof": lof, "LOOKS": LOOKS}
-    for name in "component_maker", "ratio", "choices", "log_average":
-        exec(re.search(rf"^def {name}\(.*?(?=^\S)", chapter, re.DOTALL | re.MULTILINE)[0], names)
+    names["itertools"], section = itertools, chapter.partition("## The recipe in NumPy")[2].partition("\n## ")[0]
+    for function in re.findall(r"^def .*?(?=^\S)", section, re.DOTALL | re.MULTILINE):
+        exec(function, names)
     return names
 
 
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: lof.GARCH(1, 1, ar=1).fit(DEM.to_numpy()),
+        lambda: lof.GARCH(1, 1, ar=1).fit(DEM.to_numpy() + 5),
         lambda: lof.AR(1).fit(DEM.to_numpy()[:61]),
         lambda: lof.AR([1, 7], constant=False).fit(np.tile(RANGE.to_numpy(), 2)[:700] - 1.5),
         lambda: lof.AR(1).fit(np.random.default_rng(0).poisson(0.15, 300)),
