@@ -1,6 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL ?= $(BIN)/python -m pip install --quiet --no-compile
 
 .PHONY: book test lab pdf lint simulations bench clean
 
@@ -25,7 +26,7 @@ simulations: $(VENV)/.installed  ## The long studies of level and power
 	$(BIN)/pytest -n auto -m slow -rP tests
 
 bench: $(VENV)/.installed  ## Speed, as ratios within one run; then growth and memory
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[bench]"
+	$(INSTALL) --editable ".[bench]"
 	$(BIN)/python -m benchmarks
 	$(BIN)/python -m benchmarks.growth
 
@@ -34,9 +35,9 @@ clean:
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[book,dev]"
+	$(INSTALL) --editable ".[book,dev]"
 	touch $@
 
 $(VENV)/.lab: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[lab]"
+	$(INSTALL) --editable ".[lab]"
 	touch $@

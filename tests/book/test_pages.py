@@ -18,7 +18,7 @@ NAMES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text(encodi
 EDGES = "parts => parts.map(part => part.getBoundingClientRect().right)"
 # The displayed formulas and code cells that are wider than their column.
 CLIPPED = """[...document.querySelectorAll('article div.math mjx-container, article div.cell_input pre')]
-    .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.closest('[id]').id + ': ' + e.textContent.slice(0, 60))"""
+    .filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.closest('[id]').id + ': ' + e.innerText.slice(0, 60))"""
 # The least contrast between a piece of text and the first background behind it.
 CONTRAST = """() => {
     const colour = (element, key) => getComputedStyle(element)[key].match(/[\\d.]+/g).map(Number);

@@ -1,5 +1,5 @@
-import json
 import itertools
+import json
 import re
 
 import numpy as np
