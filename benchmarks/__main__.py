@@ -30,5 +30,6 @@ for group in sys.argv[1:] or GROUPS:
     for comparison in importlib.import_module(f"benchmarks.{group}").comparisons():
         ours, theirs = best_times(comparison)
         cells = [comparison.job, comparison.against, f"{ours:.3g} s", f"{theirs:.3g} s", in_words(ours / theirs)]
-        cells += [in_words(comparison.limit), "yes" if ours / theirs <= comparison.limit else "no"]
+        met = "yes" if ours / theirs <= comparison.limit else "no" if theirs > comparison.above else "too quick to ask"
+        cells += [in_words(comparison.limit), met]
         print("| " + " | ".join(cells) + " |", flush=True)

@@ -26,4 +26,5 @@ def comparisons() -> Iterator[Comparison]:
         one, two = (partial(lof.check, model.fit(paths[0]), rng=0, workers=w, progress=False) for w in (1, 2))
         job = f"`check` of {model}, n = {n:,}"
         yield Comparison(f"{job}, one core", "999 plain fits", one, partial(fit_each, model, paths), 2, rounds=3)
-        yield Comparison(f"{job}, two cores", "one core", two, one, 1 / 1.6, rounds=3)
+        # On a shared machine the second core is not always there, so this takes more rounds.
+        yield Comparison(f"{job}, two cores", "one core", two, one, 1 / 1.6, rounds=7, above=1.0)

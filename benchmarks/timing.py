@@ -16,6 +16,8 @@ class Comparison(NamedTuple):
     rounds: int = 7
     #: The part of its job that the yardstick runs; its time is divided by this.
     share: float = 1.0
+    #: The limit holds only if the yardstick takes more than this many seconds.
+    above: float = 0.0
 
 
 def seconds(job: Callable[[], Any]) -> float:

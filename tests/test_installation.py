@@ -51,8 +51,10 @@ def test_installed_from_git_with_the_oldest_core_dependencies(tmp_path):
     run(sys.executable, "-m", "venv", "env")
     python = tmp_path / "env" / "bin" / "python"
     run(python, "-m", "pip", "install", f"git+{ROOT.as_uri()}", *oldest)  # pip builds a wheel, and installs that
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1]
     assert "2.823" in run(python, "-c", example + "lof.datasets.sp500_returns().to_csv('r.csv')")
     assert "after falls" in run(python.with_name("lackoffit"), "check", "r.csv", "--model", "garch", "--html", "r.html")
-    run(python, "-m", "pip", "install", "pytest", "ipywidgets")
+    run(python, "-m", "pip", "install", "pytest", "ipywidgets", "arch", "statsmodels", "scikit-learn", *oldest)
+    run(python, "-c", "".join(re.findall(r"```python\n(.*?)```", readme, re.DOTALL)))
     run(python, "-m", "pytest", "--pyargs", "lackoffit", "--doctest-modules", "-k", "not as_fit")

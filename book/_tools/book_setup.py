@@ -1,5 +1,6 @@
 """A Sphinx extension: it sets up the chapters' runs, offers each as a notebook, and mends some line breaks."""
 
+import gc
 import os
 import re
 from pathlib import Path
@@ -41,6 +42,7 @@ def bind_punctuation(app: Any, tree: Any, name: str) -> None:
 def setup(app: Any) -> dict[str, bool]:
     os.environ["LACKOFFIT_QUIET"] = "1"  # anything on standard error fails the build
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads would only wait
+    gc.set_threshold(50_000)  # the pages' trees are large, so each search for cycles is slow
     app.connect("doctree-resolved", bind_percent_signs)
     app.connect("doctree-resolved", bind_punctuation)
     app.connect("html-page-context", offer_notebook, priority=400)

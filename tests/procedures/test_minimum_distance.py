@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
 import lackoffit as lof
-from helpers import difference_error, literal, outside_data, quiet, rejection_rate
+from helpers import difference_error, is_uniform, literal, outside_data, quiet, rejection_rate
 
 RANGE = lof.datasets.sp500_range()
 # The paper gives no shapes. These are KPS's, but for the generalized gamma that reproduces their Table 2.
@@ -121,17 +121,22 @@ def both_pvalues(model, y, rng, n_resamples=99, **options):
     ]
 
 
-def quick_and_slow(cases):
-    return [cases[0], *(pytest.param(*case, marks=pytest.mark.slow) for case in cases[1:])]
+@pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
+def test_pvalues_are_uniform_for_a_right_model_and_small_for_a_wrong_one():
+    model, rng = lof.ACD(1), np.random.default_rng(0)
+    assert is_uniform(lambda rng: both_pvalues(model, model.simulate([0.2, 0.3], 501, rng=rng), rng), 200)
+    bent = lof.MEM(lambda z, t: t[0] + t[1] * z + t[2] * np.sqrt(z), [0.1, 0.2, 0.7])
+    paths = bent.paths(np.array([0.1, 0.2, 0.7]), rng.exponential(size=(40, 1301)))[:, 300:]
+    wrong = np.array([both_pvalues(model, y, rng) for y in paths])
+    assert np.all(np.mean(wrong <= 0.05, axis=0) >= 0.65)  # Table 2 prints 0.856, and the standard error is 0.06
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("theta", "law", "index"),
-    quick_and_slow(
-        [([0.2, 0.1], law, None) for law in LAWS]
-        + [([0.2, 0.0], "exponential", None), ([0.2, 0.3, 0.2], "exponential", None)]
-        + [([0.2, 0.5], "exponential", [0.5, 0.3, 0.2])]
-    ),
+    [([0.2, 0.1], law, None) for law in LAWS]
+    + [([0.2, 0.0], "exponential", None), ([0.2, 0.3, 0.2], "exponential", None)]
+    + [([0.2, 0.5], "exponential", [0.5, 0.3, 0.2])],
 )
 @pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
 def test_level(theta, law, index):
@@ -150,16 +155,15 @@ TABLE_2 = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "n", "gamma", "printed"),
-    quick_and_slow(
-        [
-            (law, n, gamma, printed / 100)
-            for law, rows in TABLE_2.items()
-            for n, row in rows.items()
-            for gamma, printed in zip((0.3, 0.5, 0.7), row, strict=True)
-        ]
-    ),
+    [
+        (law, n, gamma, printed / 100)
+        for law, rows in TABLE_2.items()
+        for n, row in rows.items()
+        for gamma, printed in zip((0.3, 0.5, 0.7), row, strict=True)
+    ],
 )
 @pytest.mark.filterwarnings("ignore::lackoffit.LackOfFitWarning")
 def test_power_is_that_of_table_2(law, n, gamma, printed):

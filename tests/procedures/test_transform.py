@@ -87,7 +87,8 @@ def test_the_units_do_not_matter(model, digits, gradient):
 
 @pytest.mark.parametrize(
     ("n", "m", "printed"),
-    [(500, 0, 0.050), (500, 0.2, 0.734), (500, 0.4, 0.974), (1000, 0, 0.045), (1000, 0.2, 0.965), (1000, 0.4, 0.989)],
+    [(500, 0, 0.050), (500, 0.2, 0.734), (500, 0.4, 0.974)]
+    + [pytest.param(1000, *case, marks=pytest.mark.slow) for case in [(0, 0.045), (0.2, 0.965), (0.4, 0.989)]],
 )
 def test_kps_table_1(n, m, printed):
     law = lof.laws.weibull(0.6)
@@ -104,16 +105,16 @@ def test_kps_table_1(n, m, printed):
     ("model", "theta", "options"),
     [
         (lof.ACD(1, 0), [0.2, 0.5], {}),
-        (lof.ACD(2, 0), [0.2, 0.3, 0.2], {}),
         (lof.ACD(1, 1), [0.1, 0.2, 0.7], {}),
-        (lof.LogACD(1, 1), [0.1, 0.15, 0.7], {}),
-        (lof.ACD(1, 0), [0.2, 0.5], {"index": 2}),
+        pytest.param(lof.ACD(2, 0), [0.2, 0.3, 0.2], {}, marks=pytest.mark.slow),
+        pytest.param(lof.LogACD(1, 1), [0.1, 0.15, 0.7], {}, marks=pytest.mark.slow),
+        pytest.param(lof.ACD(1, 0), [0.2, 0.5], {"index": 2}, marks=pytest.mark.slow),
         pytest.param(lof.ACD(2, 0), [0.2, 0.3, 0.2], {"gradient": "smoothed"}, marks=pytest.mark.slow),
         pytest.param(lof.LogACD(2, 0), [0.1, 0.3, 0.2], {"gradient": "smoothed"}, marks=pytest.mark.slow),
         # The true parameter is on the boundary, and so is about every second estimate.
         (lof.ACD(1, 0), [1, 0], {}),
-        (lof.ACD(2, 0), [1, 0, 0], {}),
-        (lof.ACD(1, 1), [1, 0, 0], {}),
+        pytest.param(lof.ACD(2, 0), [1, 0, 0], {}, marks=pytest.mark.slow),
+        pytest.param(lof.ACD(1, 1), [1, 0, 0], {}, marks=pytest.mark.slow),
     ],
     ids=repr,
 )
