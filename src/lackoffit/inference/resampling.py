@@ -1,7 +1,8 @@
 """Run replicates on all cores, with the same answer on any number of them."""
 
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass
@@ -15,12 +16,13 @@ from threadpoolctl import ThreadpoolController
 from lackoffit._arguments import generator, is_quiet, whole_number
 from lackoffit._types import Array, Seed
 from lackoffit.errors import InputError, ResamplingWarning, warn
-from lackoffit.inference.workers import in_processes
+from lackoffit.inference import helpers
 from lackoffit.laws.simulated import Simulated
 
 # (generator, count) -> one row of statistics for each replicate; a row with a NaN is a failed replicate.
 Job = Callable[[np.random.Generator, int], Array]
-Batch = tuple[np.random.SeedSequence, int]
+# Each batch, as it is finished, with its number.
+Finished = Generator[tuple[int, Array], None, None]
 
 # A batch holds about this many observations. That bounds its memory, and the wait after Ctrl-C.
 BATCH_VALUES = 2**16
@@ -93,30 +95,27 @@ class Resampler:
         """Run the job in batches. `size` is a replicate's cost, in observations.
 
         The batches and their seeds depend on `size` and `rng` alone. A job whose time is spent in compiled
-        code says `threads`; any other moves to worker processes if it turns out to be long. `instead` is what
+        code says `threads`; any other gets help from worker processes if it turns out to be long. `instead` is what
         a user should run if most replicates fail.
         """
-        step = batch_size(size)
-        counts = [min(step, self.n_resamples - done) for done in range(0, self.n_resamples, step)]
-        seeds = np.random.SeedSequence(generator(self.rng).integers(2**63, size=2)).spawn(len(counts))
-        batches = list(zip(seeds, counts, strict=True))
+        batches = _Batches(job, generator(self.rng).integers(2**63, size=2), batch_size(size), self.n_resamples)
         workers = min(self.cores, len(batches))
-        running = (_on_threads if threads and workers > 1 else _on_processes)(job, batches, workers)
+        running = (_on_threads if threads and workers > 1 else _on_processes)(batches, workers)
 
-        parts: list[Array] = []
+        parts: dict[int, Array] = {}
         bar, start = None, time.perf_counter()
         with one_blas_thread(), closing(running):
             try:
-                for part in running:
-                    parts.append(part)
+                for number, part in running:
+                    parts[number] = part
                     if bar is not None:
                         bar.update(len(part))
                     elif self.progress and not is_quiet() and time.perf_counter() - start > PATIENCE:
-                        bar = _progress_bar(sum(map(len, parts)), self.n_resamples)
+                        bar = _progress_bar(sum(map(len, parts.values())), self.n_resamples)
             finally:
                 if bar is not None:
                     bar.close()
-        values = np.concatenate(parts)
+        values = np.concatenate([parts[number] for number in range(len(batches))])
         good = np.isfinite(values).all(axis=1)
         if good.mean() < 0.5:
             raise InputError(
@@ -126,47 +125,52 @@ class Resampler:
         return Replicates(values[good], int(np.sum(~good)))
 
 
-def _run_batch(job: Job, batch: Batch) -> Array:
-    with np.errstate(all="ignore"):  # an overflow marks its replicate as failed
-        return job(np.random.default_rng(batch[0]), batch[1])
+@dataclass(frozen=True)
+class _Batches:
+    """A run's batches, by number. Each makes its own seed when its turn comes, so a huge run starts at once."""
+
+    job: Job
+    entropy: Array
+    step: int
+    total: int
+
+    def __len__(self) -> int:
+        return -(-self.total // self.step)
+
+    def run(self, number: int) -> Array:
+        rng = np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=(number,)))
+        with np.errstate(all="ignore"):  # an overflow marks its replicate as failed
+            return self.job(rng, min(self.step, self.total - number * self.step))
+
+    def run_alone(self, number: int) -> Array:
+        with one_blas_thread():
+            return self.run(number)
 
 
-def _run_batch_alone(job: Job, batch: Batch) -> Array:
-    with one_blas_thread():
-        return _run_batch(job, batch)
-
-
-def _on_threads(job: Job, batches: Sequence[Batch], workers: int) -> Generator[Array, None, None]:
-    pool = ThreadPoolExecutor(workers)
+def _on_threads(batches: _Batches, workers: int) -> Finished:
+    pool, count, ahead = ThreadPoolExecutor(workers), len(batches), 4 * workers
     try:
-        yield from pool.map(lambda batch: _run_batch(job, batch), batches)
+        queue = deque(pool.submit(batches.run, number) for number in range(min(ahead, count)))
+        for number in range(count):
+            if number + ahead < count:
+                queue.append(pool.submit(batches.run, number + ahead))
+            yield number, queue.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _on_processes(job: Job, batches: Sequence[Batch], workers: int) -> Generator[Array, None, None]:
-    fastest = np.inf
-    for done, batch in enumerate(batches):
+def _on_processes(batches: _Batches, workers: int) -> Finished:
+    fastest, count = np.inf, len(batches)
+    for number in range(count):
         # The first batch may have paid for compilation, so two are timed.
-        if workers > 1 and done >= 2 and fastest * (len(batches) - done) > PATIENCE and _can_travel(job):
-            tasks = (joblib.delayed(_run_batch_alone)(job, batch) for batch in batches[done:])
-            yield from in_processes(tasks, workers, return_as="generator", max_nbytes=None)
+        worth = PATIENCE / 10 if helpers.POOL.size == workers - 1 else PATIENCE
+        if workers > 1 and number >= 2 and fastest * (count - number) > worth:
+            yield from helpers.shared(batches.run_alone, range(number, count), workers - 1)
             return
         start = time.perf_counter()
-        part = _run_batch(job, batch)
+        part = batches.run(number)
         fastest = min(fastest, time.perf_counter() - start)
-        yield part
-
-
-def _can_travel(job: Job) -> bool:
-    """A user's function may hold something, such as an open file, that cannot go to another process."""
-    from joblib.externals.loky.backend.reduction import dumps
-
-    try:
-        dumps(job)
-    except Exception:
-        return False
-    return True
+        yield number, part
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

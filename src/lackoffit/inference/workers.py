@@ -11,7 +11,7 @@ import joblib
 
 def in_processes(tasks: Iterable[Any], workers: int, **options: Any) -> Iterator[Any]:
     """The results of joblib's delayed tasks. `options` must ask for a generator."""
-    with _deaf():
+    with deaf():
         results = joblib.Parallel(workers, **options)(tasks)
     try:
         for result in results:  # noqa: UP028  (yield from would close it before the warning is hushed)
@@ -22,7 +22,7 @@ def in_processes(tasks: Iterable[Any], workers: int, **options: Any) -> Iterator
 
 
 @contextmanager
-def _deaf() -> Iterator[None]:
+def deaf() -> Iterator[None]:
     """A terminal sends Ctrl-C to every worker, and one that is still importing would print its traceback.
 
     A child inherits a blocked signal. The parent gets it when the block ends.
