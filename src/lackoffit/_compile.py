@@ -66,3 +66,8 @@ def compiled(function: F) -> F:
 def vectorised(function: F) -> F:
     """Like `compiled`, but sums may be reordered, so that they use vector instructions."""
     return _jit(function, fastmath={"reassoc", "contract"})
+
+
+def inlined(function: F) -> F:
+    """A copy for compiled code, which takes in its source. It may be given functions, and adds no layer to compile."""
+    return cast(F, numba.njit(inline="always")(function))

@@ -9,9 +9,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
-from lackoffit._compile import compiled
+from lackoffit._compile import compiled, inlined
 from lackoffit._types import Array
 
 # The criterion (an average over observations), its gradient, and the stand-in for its Hessian.
@@ -30,7 +29,6 @@ MAX_STEPS = 300
 MAX_HALVINGS = 40
 
 
-@register_jitable(inline="always")
 def minimise(
     criterion: Callable[[Array, Any], Evaluation],
     data: Any,
@@ -41,8 +39,8 @@ def minimise(
 ) -> tuple[Array, float, bool]:
     """Return the minimiser of `criterion(theta, data)`, the minimum, and whether the search converged.
 
-    The same source runs from Python and inside compiled loops. The criterion is infinite where the
-    model is undefined.
+    The same source runs from Python and, as `minimise_inline`, inside compiled loops. The criterion is infinite
+    where the model is undefined.
     """
     theta = _between(start, start, 0.0, lower, upper)
     value, gradient, information = criterion(theta, data)
@@ -77,6 +75,9 @@ def minimise(
         if accepted:
             theta, value, gradient, information = trial, new_value, new_gradient, new_information
     return theta, value, converged
+
+
+minimise_inline = inlined(minimise)
 
 
 @compiled

@@ -163,6 +163,13 @@ class Simulation(Sensitivity):
     def refit(self, sample: Sample) -> Self | None:
         """The same estimator on a resampled series; None if that fails."""
 
+    def refits(self, rng: np.random.Generator, count: int) -> Iterator[Self | None]:
+        """The `refit` of each of the `samples`.
+
+        Long compiled work, during which other threads can run, is done at once. The rest waits for the iteration.
+        """
+        return map(self.refit, self.samples(rng, count))
+
     @property
     def refits_quickly(self) -> bool:
         """Whether `refit` needs no search."""

@@ -14,10 +14,14 @@ from lackoffit.fitting.protocol import Smoother
 from lackoffit.fitting.sample import Sample, Support, lag_matrix
 from lackoffit.models.multiplicative import MeanFunction, MultiplicativeModel
 from lackoffit.models.recursions.durations import acd_paths, combine, filtered
+from lackoffit.models.recursions.searches import acd_searches, search_rows
+from lackoffit.models.roots import amplifies
 
 
 class _Autoregressive(MultiplicativeModel):
     """A state that is linear in p lags of a series and q lags of itself."""
+
+    is_compiled = True
 
     def __init__(self, p: int = 1, q: int = 0) -> None:
         self.p, self.q = whole_number("p", p, 1), whole_number("q", q, 0)
@@ -43,6 +47,14 @@ class _Autoregressive(MultiplicativeModel):
             return lambda theta: filtered(theta, x, self.p, self.q, first)
         regressors = self._regressors(x)
         return lambda theta: (combine(theta, regressors), regressors)
+
+    def search_each(self, paths: Array, exog: Array | None, parameters: Parameters, tolerance: float) -> Array | None:
+        if type(self) not in (ACD, LogACD):  # a subclass may have another mean
+            return None
+        logarithmic = isinstance(self, LogACD)
+        series = np.stack([paths, np.log(paths) if logarithmic else paths], axis=1)
+        data = series, paths.mean(axis=1), (self.p, self.q, logarithmic)
+        return search_rows(acd_searches, data, parameters, tolerance, self.idle)
 
     def _regressors(self, x: Array) -> Array:
         rows = np.ones((1 + self.p, len(x) - self.p))
@@ -72,8 +84,6 @@ class ACD(_Autoregressive):
     >>> lof.ACD(1, 0).fit(lof.datasets.sp500_range()).params.round(4).to_dict()
     {'omega': 0.4266, 'alpha1': 0.6866}
     """
-
-    is_compiled = True
 
     def __init__(self, p: int = 1, q: int = 0) -> None:
         super().__init__(p, q)
@@ -148,7 +158,7 @@ class LogACD(_Autoregressive):
             logarithm, derivatives = state(theta)
             psi = np.exp(logarithm)
             # A filter that amplifies its own errors can fit one sample well by accident; rule it out.
-            if self.q > 1 and largest_root(theta[1 + self.p :]) > 1:
+            if self.q > 1 and amplifies(theta[1 + self.p :]):
                 psi[:] = np.inf
             return psi, derivatives * psi
 

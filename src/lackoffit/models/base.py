@@ -181,6 +181,10 @@ class Model(ABC, Generic[FitT]):
             )
         return best[1], best[2]
 
+    def search_each(self, paths: Array, exog: Array | None, parameters: Parameters, tolerance: float) -> Array | None:
+        """What `search` finds for each path from the first start, or NaN. None if no compiled code can tell."""
+        return None
+
     def simulate(self, params: Any, n: int, *, errors: Any = None, rng: Seed = None, burn: int = BURN) -> Array:
         """Draw a series from the model.
 

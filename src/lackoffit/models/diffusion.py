@@ -1,7 +1,7 @@
 """Diffusions, through their Euler scheme."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,16 +12,19 @@ from lackoffit.errors import InputError
 from lackoffit.fitting.derivatives import call, with_derivatives
 from lackoffit.fitting.linear_algebra import least_squares
 from lackoffit.fitting.parameters import FLOOR, Parameters, read_values, user_parameters
+from lackoffit.fitting.protocol import EXPLODED
 from lackoffit.fitting.sample import Sample
 from lackoffit.models.base import BURN
-from lackoffit.models.location_scale import LocationScaleModel, MomentFunction
+from lackoffit.models.location_scale import LocationScaleFit, LocationScaleModel, MomentFunction
+from lackoffit.models.recursions.autoregression import quick_least_squares
+from lackoffit.models.recursions.euler import HYPERBOLIC, LEVEL, ONE, RECIPROCAL, SQUARE, TERMS, euler_paths
 from lackoffit.models.recursions.stepping import step_paths
 
-# Each named drift is a weighted sum of these functions of the level.
-DRIFTS: dict[str, dict[str, Callable[[Array], Array]]] = {
-    "linear": {"alpha": np.ones_like, "beta": np.positive},
-    "hyperbolic": {"alpha": lambda x: x / np.sqrt(1 + x**2)},
-    "ait_sahalia": {"alpha0": np.ones_like, "alpha1": np.positive, "alpha2": np.reciprocal, "alpha3": np.square},
+# For each named drift, the term that each of its parameters multiplies.
+DRIFTS = {
+    "linear": {"alpha": ONE, "beta": LEVEL},
+    "hyperbolic": {"alpha": HYPERBOLIC},
+    "ait_sahalia": {"alpha0": ONE, "alpha1": LEVEL, "alpha2": RECIPROCAL, "alpha3": SQUARE},
 }
 
 
@@ -73,7 +76,7 @@ class Diffusion(LocationScaleModel):
     def _drift(self, x: Array) -> Callable[[Array], tuple[Array, Array]]:
         if self._own:
             return with_derivatives(lambda theta: call(self.drift, "drift", x.shape, x, theta))
-        terms = np.array([term(x) for term in DRIFTS[self.drift].values()])
+        terms = np.array([TERMS[term](x) for term in DRIFTS[self.drift].values()])
         return lambda theta: (theta @ terms, terms)
 
     def parameters(self, sample: Sample) -> Parameters:
@@ -86,6 +89,9 @@ class Diffusion(LocationScaleModel):
         sigma = np.sqrt(self.dt * np.mean(((rates - drift(start)[0]) / scale) ** 2))
         floor = FLOOR * np.sqrt(self.dt * np.mean((rates / scale) ** 2))
         return Parameters.of(self.names, [*start, sigma], [-np.inf] * len(start) + [floor])
+
+    def fit_at(self, sample: Sample, parameters: Parameters, theta: Array, converged: bool) -> LocationScaleFit:
+        return DiffusionFit(self, sample, parameters, theta, converged)
 
     def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
         is_vasicek = self.drift == "linear" and not self.power
@@ -104,13 +110,18 @@ class Diffusion(LocationScaleModel):
         return moments
 
     def paths(self, theta: Array, errors: Array, level: float | None = None) -> Array:
+        first, reflected = 1.0 if level is None else float(level), self.support == "positive"
+        if not self._own:
+            weights = np.bincount([*DRIFTS[self.drift].values()], theta[:-1], len(TERMS))
+            return euler_paths(weights, theta[-1], self.power, self.dt, np.array(errors, order="C"), first, reflected)
+
         def advance(recent: Array, t: int) -> Array:
             x = recent[:, 0]
-            drift = call(self.drift, "drift", x.shape, x, theta[:-1]) if self._own else self._drift(x)(theta[:-1])[0]
+            drift = call(self.drift, "drift", x.shape, x, theta[:-1])
             y = x + drift * self.dt + theta[-1] * x**self.power * np.sqrt(self.dt) * errors[:, t]
-            return np.abs(y) if self.support == "positive" else y
+            return np.abs(y) if reflected else y
 
-        return step_paths(advance, errors.shape, 1, 1.0 if level is None else level)
+        return step_paths(advance, errors.shape, 1, first)
 
     def persistence(self, theta: Array) -> float | None:
         return abs(1 + theta[1] * self.dt) if self.drift == "linear" else None
@@ -129,3 +140,25 @@ class Diffusion(LocationScaleModel):
         path = np.append(x0, self.paths(read_values(params, self.names, "params"), shocks, x0))
         self.check_path(path)
         return path
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiffusionFit(LocationScaleFit):
+    """A fit of `Diffusion`. With a named drift, a bootstrap refit is weighted least squares."""
+
+    model: Diffusion
+
+    @property
+    def refits_quickly(self) -> bool:
+        return type(self.model) is Diffusion and not self.model._own and bool(self.parameters.free.all())
+
+    def _refit(self, sample: Sample) -> Self | None:
+        if not self.refits_quickly or not np.all(np.abs(sample.y) < EXPLODED):
+            return super()._refit(sample)
+        model, x = self.model, sample.y[:-1]
+        terms = (TERMS[term](x) for term in DRIFTS[model.drift].values())
+        rows = np.array([*terms, np.diff(sample.y) / model.dt]) / np.abs(x) ** model.power
+        slopes = quick_least_squares(rows, 1, False)
+        theta = np.append(slopes, np.sqrt(model.dt * (rows[-1] @ rows[-1]) / len(x)))
+        is_inside = np.isfinite(theta).all() and theta[-1] > self.parameters.lower[-1]
+        return replace(self, sample=sample, theta=theta, converged=True) if is_inside else super()._refit(sample)

@@ -1,5 +1,6 @@
 """The fit of one of our own models, which takes all three steps of the protocol."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -85,15 +86,41 @@ class Fit(Estimate, Simulation):
     def refit(self, sample: Sample) -> Self | None:
         """The same estimator on a resampled series, starting from this estimate; None if that fails."""
         if self._twin is None:
-            if (found := self._refit(sample)) is not None:
-                vars(found)["_twin"] = None  # a replicate is treated as the data are
-            return found
+            return self._replicate(sample, self._refit(sample))
         ours, near = self._twin
-        if (twin := ours.refit(near.moved(sample))) is None:
+        return self._replicate(sample, ours.refit(near.moved(sample)))
+
+    def refits(self, rng: np.random.Generator, count: int) -> Iterator[Self | None]:
+        samples = list(self.samples(rng, count))
+        return self._refit_each(samples) if type(self).refit is Fit.refit else map(self.refit, samples)
+
+    def _refit_each(self, samples: list[Sample]) -> Iterator[Self | None]:
+        """`refit` for samples that share their inputs."""
+        if self._twin is not None:
+            ours, near = self._twin
+            return map(self._replicate, samples, ours._refit_each([near.moved(sample) for sample in samples]))
+        if not self.model.is_compiled:
+            return map(self.refit, samples)
+        paths, box = np.array([sample.y for sample in samples]), replace(self.parameters, starts=self.theta[None])
+        if (estimates := self.model.search_each(paths, samples[0].exog, box, REFIT_TOLERANCE)) is None:
+            return map(self.refit, samples)
+        usable = np.all(np.abs(paths) < EXPLODED, axis=1) & ~np.isnan(estimates).any(axis=1)
+        return (
+            self._replicate(sample, replace(self, sample=sample, theta=theta, converged=True)) if good else None
+            for sample, theta, good in zip(samples, estimates, usable, strict=True)
+        )
+
+    def _replicate(self, sample: Sample, found: Self | None) -> Self | None:
+        """The refit of a sample, given the one `found`, which is of the centred sample exactly if our own fit is."""
+        if found is None:
             return None
-        found = replace(self, sample=sample, theta=near.restored(twin.theta, self.parameters), converged=True)
-        vars(found)["_twin"] = twin, near
-        return found
+        if self._twin is None:
+            vars(found)["_twin"] = None
+            return found
+        near = self._twin[1]
+        result = replace(self, sample=sample, theta=near.restored(found.theta, self.parameters), converged=True)
+        vars(result)["_twin"] = found, near
+        return result
 
     def _refit(self, sample: Sample) -> Self | None:
         if not np.all(np.abs(sample.y) < EXPLODED):

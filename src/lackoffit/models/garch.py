@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -21,7 +21,8 @@ from lackoffit.models.driven import NO_INPUTS, DrivenFit, DrivenModel
 from lackoffit.models.lags import has_gaps, read_lags, written
 from lackoffit.models.location_scale import LocationScaleFit, MomentFunction
 from lackoffit.models.recursions.arma_mean import ArmaMean
-from lackoffit.models.recursions.volatility import egarch_variance, garch_errors, garch_variance
+from lackoffit.models.recursions.searches import egarch_searches, garch_searches, search_rows
+from lackoffit.models.recursions.volatility import Equations, egarch_variance, garch_errors, garch_variance, moments
 
 
 class GARCH(DrivenModel):
@@ -146,7 +147,7 @@ class GARCH(DrivenModel):
     def parameters(self, sample: Sample) -> Parameters:
         start, limits = self.mean.start(sample.y, self.rows(sample.exog, self.in_mean)), self.mean.limits
         inputs = self.rows(sample.exog, self.in_mean, self.mean.ar)
-        errors = sample.y[self.mean.ar :] - self.mean.evaluate(start, sample.y, inputs)[0]
+        errors = self.mean.errors(start, sample.y, inputs)
         starts, lower, upper = self._variance_box(max(errors @ errors / len(errors), 1e-20 * sample.y.var()))
         lasting = bool(self.q)  # whether a variance is left without ω
         if count := len(self.in_variance):
@@ -172,23 +173,28 @@ class GARCH(DrivenModel):
         # A slow input and a large β explain the same thing, and each may give a minimum, so every start is tried.
         return super().search(criterion, parameters, 0 if self.in_variance else length, tolerance)
 
+    def search_each(self, paths: Array, exog: Array | None, parameters: Parameters, tolerance: float) -> Array | None:
+        if type(self) not in (GARCH, ARMA, GJR, EGARCH):  # a subclass may have other equations
+            return None
+        change, box = self._coordinates(parameters)
+        form = self._equations(exog), np.ascontiguousarray(np.argwhere(change.T < 0))
+        searches = egarch_searches if self.logarithmic else garch_searches
+        return search_rows(searches, (paths, paths.var(axis=1), form), box, tolerance, self.idle) @ change.T
+
+    def _coordinates(self, parameters: Parameters) -> tuple[Array, Parameters]:
+        """The matrix that turns the point of a search into the parameters, and the box of such points."""
+        return np.eye(len(parameters.names)), parameters
+
     def fit_at(self, sample: Sample, parameters: Parameters, theta: Array, converged: bool) -> LocationScaleFit:
         return GarchFit(self, sample, parameters, theta, converged)
 
     def moment_function(self, sample: Sample) -> MomentFunction:
-        y, skip = sample.y, self.presample - self.mean.ar
-        first, orders = len(self.mean), (self.p, self.o, self.q)
-        x, v = (self.rows(sample.exog, names, self.mean.ar) for names in (self.in_mean, self.in_variance))
+        return partial(moments, self._variance, y=sample.y, equations=self._equations(sample.exog))
 
-        def moments(theta: Array) -> tuple[Array, Array, Array, Array]:
-            mean, by_mean = self.mean.evaluate(theta, y, x)
-            errors = y[self.mean.ar :] - mean
-            variance, by_variance = self._variance(theta[first:], errors, by_mean, v, *orders)
-            if not skip:
-                return mean, variance, by_mean, by_variance
-            return mean[skip:], variance[skip:], by_mean[:, skip:].copy(), by_variance[:, skip:].copy()
-
-        return moments
+    def _equations(self, exog: Array | None) -> Equations:
+        mean, skip = self.mean, self.presample - self.mean.ar
+        x, v = (self.rows(exog, names, mean.ar) for names in (self.in_mean, self.in_variance))
+        return Equations(int(mean.constant), mean.steps, mean.ma, x, self.p, self.o, self.q, v, skip)
 
     def shifted(self, theta: Array, shift: Array) -> tuple[Self, Array] | None:
         if not self.mean.constant or type(self).moment_function is not GARCH.moment_function:  # a subclass's own
@@ -352,9 +358,7 @@ class GJR(GARCH):
         first = len(self.mean) + 1
         return [(first + j, first + self.p + j) for j in range(min(self.p, self.o))]
 
-    def search(
-        self, criterion: Criterion, parameters: Parameters, length: int, tolerance: float = TOLERANCE
-    ) -> tuple[Array, bool]:
+    def _coordinates(self, parameters: Parameters) -> tuple[Array, Parameters]:
         # The allowed range is a box in α and α + γ, so the search runs in those.
         change, lower = np.eye(len(parameters.names)), parameters.lower.copy()
         for alpha, gamma in self._pairs():
@@ -362,12 +366,17 @@ class GJR(GARCH):
                 change[gamma, alpha], lower[gamma] = -1.0, 0.0
             elif parameters.free[alpha]:
                 lower[alpha] = max(0.0, -lower[gamma])
+        return change, replace(parameters, lower=lower, starts=parameters.starts @ np.linalg.inv(change).T)
+
+    def search(
+        self, criterion: Criterion, parameters: Parameters, length: int, tolerance: float = TOLERANCE
+    ) -> tuple[Array, bool]:
+        change, box = self._coordinates(parameters)
 
         def changed(point: Array) -> Evaluation:
             value, gradient, information = criterion(change @ point)
             return value, gradient @ change, change.T @ information @ change
 
-        box = replace(parameters, lower=lower, starts=parameters.starts @ np.linalg.inv(change).T)
         point, converged = super().search(changed, box, length, tolerance)
         return change @ point, converged
 

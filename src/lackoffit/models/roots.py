@@ -1,4 +1,4 @@
-"""The largest root of an autoregression with a few long lags, without the eigenvalues of its companion matrix."""
+"""The largest root of an autoregression, without the eigenvalues of its companion matrix."""
 
 import numpy as np
 
@@ -63,6 +63,15 @@ def _bisect(lags: Array, coefficients: Array) -> float:
         else:
             low = middle
     return float(np.exp(high))
+
+
+@compiled
+def amplifies(coefficients: Array) -> bool:
+    """Whether x[t] = Σ coefficient·x[t − j] grows. A root on the unit circle, within rounding, does not count."""
+    damped = np.zeros(len(coefficients) + 1)
+    for j in range(len(coefficients)):
+        damped[j + 1] = coefficients[j] * (1 - 1e-12) ** (j + 1)
+    return not _is_stable(damped)
 
 
 @compiled

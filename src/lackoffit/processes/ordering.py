@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lackoffit._compile import compiled
+from lackoffit._compile import compiled, inlined
 from lackoffit._types import Array
 from lackoffit.processes.sorting import compiled_order, stable_order
 
@@ -49,6 +49,11 @@ def order_by(index: Array) -> Ordering:
     return Ordering(order, *distinct(np.take(index, order)))
 
 
+@inlined
+def _are_apart(low: float, high: float) -> bool:
+    return bool(high - low > TIE * abs(low))
+
+
 @compiled
 def distinct(ascending: Array) -> tuple[Array, Array]:
     """The distinct values of a sorted array, and how many entries are at or below each."""
@@ -57,7 +62,7 @@ def distinct(ascending: Array) -> tuple[Array, Array]:
     found = 0
     for i in range(n):
         values[found], counts[found] = ascending[i], i + 1
-        found += i == n - 1 or ascending[i + 1] - ascending[i] > TIE * abs(ascending[i])
+        found += i == n - 1 or _are_apart(ascending[i], ascending[i + 1])
     return values[:found], counts[:found]
 
 
@@ -73,8 +78,7 @@ def ranks_from(values: Array, order: Array) -> Array:
     n, below = len(order), 0
     ranks = np.empty(n)
     for count in range(1, n + 1):
-        value = values[order[count - 1]]
-        if count == n or values[order[count]] - value > TIE * abs(value):
+        if count == n or _are_apart(values[order[count - 1]], values[order[count]]):
             for i in range(below, count):
                 ranks[order[i]] = (below + count) / n - 1
             below = count

@@ -33,7 +33,8 @@ class ArmaMean:
         return longest(self.lags)
 
     @cached_property
-    def _steps(self) -> Array:
+    def steps(self) -> Array:
+        """The lags, for compiled code."""
         return np.array(self.lags, dtype=np.int64)
 
     def _phis(self, theta: Array) -> Array:
@@ -56,12 +57,9 @@ class ArmaMean:
         unbounded = [np.inf] * (self.constant + len(self.lags))
         return unbounded + [2.0 ** (self.ma - 1)] * self.ma + [np.inf] * len(self.inputs)
 
-    def evaluate(self, theta: Array, y: Array, inputs: Array) -> tuple[Array, Array]:
-        """The mean of y[ar:] and its derivatives, for inputs that line up with it; NaN if it is not invertible."""
-        mean, rows = arma_mean(theta, y, inputs, int(self.constant), self._steps, self.ma)
-        if self.ma > 1 and largest_root(-self._moving(theta)) > 1:
-            mean[:] = np.nan
-        return mean, rows
+    def errors(self, theta: Array, y: Array, inputs: Array) -> Array:
+        """The errors of y[ar:], for inputs that line up with it."""
+        return y[self.ar :] - arma_mean(theta, y, inputs, int(self.constant), self.steps, self.ma)[0]
 
     def start(self, y: Array, inputs: Array) -> Array:
         """Least squares on the lags and inputs, with the errors of a long autoregression for the true ones."""
@@ -121,5 +119,5 @@ class ArmaMean:
         """Add the lags to these shocks. Unlike a filter, this spends nothing on the gaps between them."""
         y = np.empty((len(driven), self.ar + driven.shape[1]))
         y[:, : self.ar], y[:, self.ar :] = past, driven
-        add_lags(y.reshape(*y.shape, 1), self._steps, phis[None].copy())
+        add_lags(y.reshape(*y.shape, 1), self.steps, phis[None].copy())
         return y[:, self.ar :]

@@ -57,7 +57,10 @@ def threshold_rows(regressors: Array, lags: Array, inputs: Array, switch: int, t
 
 @vectorised
 def quick_least_squares(rows: Array, responses: int, constant: bool) -> Array:
-    """Regress the last rows on the others by modified Gram-Schmidt; NaN if the regressors are collinear."""
+    """Regress the last rows on the others by modified Gram-Schmidt; NaN if the regressors are collinear.
+
+    Those last rows are left holding their residuals.
+    """
     total, n = rows.shape
     k = total - responses
     means, sizes, slopes = np.zeros(total), np.zeros(total), np.zeros((total, k))

@@ -5,12 +5,46 @@ e² and h equal the mean of e², which itself moves with the mean's parameters; 
 `inputs` has a row for each input, and a column for each value that is returned.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from lackoffit._compile import compiled, vectorised
 from lackoffit._types import Array
+from lackoffit.models.roots import amplifies
 
 MEAN_SIZE = np.sqrt(2 / np.pi)  # E|η| for a standard normal η
+
+
+class Equations(NamedTuple):
+    """A model's orders and inputs. The first `skip` values of the recursions are only conditioned on."""
+
+    constant: int
+    lags: Array
+    ma: int
+    in_mean: Array
+    p: int
+    o: int
+    q: int
+    in_variance: Array
+    skip: int
+
+
+def moments(
+    variance_of: Callable[..., tuple[Array, Array]], theta: Array, y: Array, equations: Equations
+) -> tuple[Array, Array, Array, Array]:
+    """The mean, the variance and their derivatives; NaN if the moving average is not invertible."""
+    constant, lags, ma, in_mean, p, o, q, in_variance, skip = equations
+    mean, by_mean = arma_mean(theta, y, in_mean, constant, lags, ma)
+    if ma > 1 and amplifies(-theta[constant + len(lags) : constant + len(lags) + ma]):
+        mean[:] = np.nan
+    errors = y[len(y) - len(mean) :] - mean
+    variance, by_variance = variance_of(theta[len(by_mean) :], errors, by_mean, in_variance, p, o, q)
+    if skip:
+        mean, variance = mean[skip:], variance[skip:]
+        by_mean, by_variance = by_mean[:, skip:].copy(), by_variance[:, skip:].copy()
+    return mean, variance, by_mean, by_variance
 
 
 @compiled
@@ -56,19 +90,34 @@ def garch_variance(
     theta: Array, errors: Array, by_mean: Array, inputs: Array, p: int, o: int, q: int
 ) -> tuple[Array, Array]:
     """h = ω + Σ α·e² + Σ γ·e²·1(e < 0) + Σ β·h + δ'v, and its derivatives in every parameter, the mean's first."""
-    if not len(inputs):
-        return _without_inputs(theta, errors, by_mean, p, o, q)
-    # The recursion is linear, so the inputs' share in h is fed back by itself, and added.
     own = 1 + p + o + q
     variance, rows = _without_inputs(theta[:own], errors, by_mean, p, o, q)
-    betas, by_delta, by_beta = theta[own - q : own], inputs.copy(), np.zeros((q, len(errors)))
-    _feed_back(by_delta, betas)
-    share = theta[own:] @ by_delta
-    for j in range(q):
-        by_beta[j, j + 1 :] = share[: -j - 1]
-    _feed_back(by_beta, betas)
-    rows[len(rows) - q :] += by_beta
-    return variance + share, np.vstack([rows, by_delta])
+    if len(inputs):
+        rows = _add_inputs(variance, rows, theta[own - q : own], theta[own:], inputs)
+    return variance, rows
+
+
+@compiled
+def _add_inputs(variance: Array, own: Array, betas: Array, deltas: Array, inputs: Array) -> Array:
+    """Add the inputs' share to h in place, and return all its derivatives. The recursion is linear in that share."""
+    (k, n), q = own.shape, len(betas)
+    rows, share = np.zeros((k + len(inputs), n)), np.zeros(n)
+    for i in range(len(inputs)):
+        for t in range(n):
+            rows[k + i, t] = inputs[i, t]
+    _feed_back(rows[k:], betas)
+    for i in range(len(inputs)):
+        for t in range(n):
+            share[t] += deltas[i] * rows[k + i, t]
+    for t in range(n):
+        variance[t] += share[t]
+        for j in range(min(q, t)):
+            rows[k - q + j, t] = share[t - j - 1]
+    _feed_back(rows[k - q : k], betas)
+    for i in range(k):
+        for t in range(n):
+            rows[i, t] += own[i, t]
+    return rows
 
 
 @vectorised
@@ -89,14 +138,17 @@ def _without_inputs(theta: Array, errors: Array, by_mean: Array, p: int, o: int,
         for t in range(n):
             variance[t] += weight * news[t]
         for i in range(first):
-            rows[i, :lag] += weight * share * slopes[i]
+            for t in range(min(lag, n)):
+                rows[i, t] += weight * share * slopes[i]
             later = rows[i, lag:]
             for t in range(n - lag):
                 later[t] -= 0.0 if signed and errors[t] >= 0 else 2 * weight * errors[t] * by_mean[i, t]
     betas = theta[1 + p + o :]
     for t in range(min(q, n)):
-        variance[t] += betas[t:].sum() * size
-        rows[:first, t] += betas[t:].sum() * slopes
+        weight = betas[t:].sum()
+        variance[t] += weight * size
+        for i in range(first):  # an assignment of one array to another takes seconds to compile
+            rows[i, t] += weight * slopes[i]
     _feed_back(variance.reshape(1, n), betas)
     for j in range(q):
         row = rows[len(rows) - q + j]

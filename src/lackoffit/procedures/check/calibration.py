@@ -64,7 +64,8 @@ def calibrate(evidence: Evidence, method: str, resampler: Resampler) -> Replicat
     cost = 4 * evidence.fit.marks.size
     if method == "bootstrap":
         threads = cast(Simulation, evidence.fit).suits_threads
-        # Refits make many short compiled calls. Two threads at that would keep waking each other, so they take turns.
+        # Gathering a batch takes many short compiled calls. Threads at that would keep waking each other, so they take
+        # turns.
         job = partial(_refitted, evidence, Lock() if threads else nullcontext())
         return resampler.run(job, cost, threads=threads, instead="check(fit, method='normal')")
     if method == "normal":
@@ -82,8 +83,9 @@ def summary(evidence: Evidence, sums: Array | None = None) -> Array:
 
 def _refitted(evidence: Evidence, turn: AbstractContextManager[Any], rng: np.random.Generator, count: int) -> Array:
     fit, result = cast(Simulation, evidence.fit), np.full((count, 2), np.nan)
+    pending = fit.refits(rng, count)
     with turn:
-        refits = list(map(fit.refit, fit.samples(rng, count)))
+        refits = list(pending)
         arrays = batch.stacked(evidence, [refit for refit in refits if refit is not None])
     if len(arrays[0]):
         result[[refit is not None for refit in refits]] = batch.summaries(evidence, *arrays)

@@ -10,7 +10,7 @@ from lackoffit._compile import compiled
 from lackoffit._types import Array
 from lackoffit.errors import InputError, UnsupportedError
 from lackoffit.fitting.index import Index
-from lackoffit.fitting.optimise import Criterion, Evaluation, minimise
+from lackoffit.fitting.optimise import Criterion, Evaluation, minimise_inline
 from lackoffit.fitting.protocol import Predictions, Simulation
 from lackoffit.fitting.sample import Sample
 from lackoffit.models.multiplicative import MultiplicativeFit, MultiplicativeModel
@@ -197,6 +197,6 @@ def _refit_linear(
                 regressors[j, i] = paths[b, t - j]
         weights = tie_weights(ascending)
         data = y, regressors, weights
-        theta, _, converged = minimise(_linear_criterion, data, start, lower, upper, REPLICATE_TOLERANCE / n)
+        theta, _, converged = minimise_inline(_linear_criterion, data, start, lower, upper, REPLICATE_TOLERANCE / n)
         if converged:
             results[b, 0], results[b, 1] = distance_statistics(y / combine(theta, regressors), weights)
