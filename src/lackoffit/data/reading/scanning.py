@@ -6,28 +6,31 @@ from lackoffit._compile import compiled
 from lackoffit._types import Array
 
 ZERO, NINE, NEW_LINE = b"09\n"
+SHAPE = np.array([NINE if ZERO <= byte <= NINE else byte for byte in range(256)], np.uint64)
 
 
 @compiled
 def cut(raw: Array, separator: int) -> tuple[Array, Array, Array]:
     """The bytes of all the cells, where each begins and the last ends, and the number of cells on each line."""
     lines = cells = 1
-    for byte in raw:
-        lines += byte == NEW_LINE
-        cells += (byte == NEW_LINE) | (byte == separator)
-    data, offsets, widths = np.empty(len(raw), np.uint8), np.zeros(cells + 1, np.int64), np.zeros(lines, np.int64)
-    size = cell = line = 0
-    for byte in raw:
-        if (byte == NEW_LINE) | (byte == separator):
-            cell += 1
-            offsets[cell] = size
-            widths[line] += 1
-            line += byte == NEW_LINE
+    within, between, one = np.uint8(separator), np.uint8(NEW_LINE), np.uint64(1)
+    for k in range(len(raw)):
+        lines += raw[k] == between
+        cells += (raw[k] == between) | (raw[k] == within)
+    data, offsets, widths = np.empty(len(raw), np.uint8), np.empty(cells + 1, np.int64), np.empty(lines, np.int64)
+    size = cell = line = first = np.uint64(0)  # an unsigned index needs no test for a negative value
+    for k in range(len(raw)):
+        if raw[k] != between and raw[k] != within:
+            data[size] = raw[k]
+            size += one
         else:
-            data[np.uint64(size)] = byte
-            size += 1
-    offsets[cells] = size
-    widths[line] += 1
+            cell += one
+            offsets[cell] = size
+            if raw[k] == between:
+                widths[line], first = cell - first, cell
+                line += one
+    offsets[0], offsets[cells] = 0, size
+    widths[line] = cells - np.int64(first)
     return data[:size], offsets, widths
 
 
@@ -38,7 +41,7 @@ def shape_keys(data: Array, offsets: Array) -> Array:
     for cell in range(len(keys)):
         key = np.uint64(14695981039346656037)
         for k in range(np.uint64(offsets[cell]), np.uint64(offsets[cell + 1])):
-            key = (key ^ np.uint64(NINE if ZERO <= data[k] <= NINE else data[k])) * np.uint64(1099511628211)
+            key = (key ^ SHAPE[data[k]]) * np.uint64(1099511628211)
         keys[cell] = key
     return keys
 
