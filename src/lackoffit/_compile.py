@@ -68,6 +68,11 @@ def vectorised(function: F) -> F:
     return _jit(function, fastmath={"reassoc", "contract"})
 
 
+def fused(function: F) -> F:
+    """Like `compiled`, but a product and a sum may share one rounding. Nothing is reordered, whatever calls it."""
+    return _jit(function, fastmath={"contract"})
+
+
 def inlined(function: F) -> F:
     """A copy for compiled code, which takes in its source. It may be given functions, and adds no layer to compile."""
     return cast(F, numba.njit(inline="always")(function))

@@ -22,6 +22,7 @@ def test_the_fast_product_equals_the_dense_one(name, dimension, spread):
     vectors = np.random.default_rng(1).normal(size=(1300, 3))
     dense = kernel.matrix(points, points)
     assert_allclose(kernel.apply(points, vectors), dense @ vectors, atol=1e-10 * dense.max(), rtol=0)
+    assert kernel.forms(points, vectors[:, :1]) == pytest.approx(vectors[:, 0] @ dense @ vectors[:, 0], rel=1e-9)
     assert_allclose(kernel.diagonal(points), dense.diagonal(), rtol=1e-11)
     for j in range(1, 40, 7):
         assert dense[0, j] == pytest.approx(literal.leucht_kernel(name, points[0], points[j]), abs=1e-11 * dense.max())

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lackoffit._compile import compiled
+from lackoffit._compile import fused
 from lackoffit._types import Array
 
 # A smaller argument counts as this one, whose exponential is 1e-261: far from the slow arithmetic of underflow.
@@ -16,7 +16,7 @@ LN2_HIGH, LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 TAYLOR = tuple(1 / math.factorial(j) for j in range(14))
 
 
-@compiled
+@fused
 def exponentiate(values: Array) -> None:
     """Replace a row of values below 700 by their exponentials, as 2^k·exp(r) with |r| ≤ ½ ln 2.
 

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from lackoffit._compile import vectorised
+from lackoffit._compile import inlined, vectorised
 from lackoffit._types import Array
 from lackoffit.errors import InputError
 from lackoffit.processes import line_sums
@@ -18,6 +18,8 @@ from lackoffit.processes.fourier_sums import Box, Waves, cheapest_box
 
 # A square tile of this side stays in the processor's cache.
 TILE = 256
+# Up to this many points, one compiled call can visit every pair and still leave Ctrl-C a short wait.
+AT_ONCE = 8192
 
 
 class Kernel(ABC):
@@ -105,7 +107,11 @@ class Product(Kernel):
 
     def forms(self, points: Array, vectors: Array, workers: int = 1) -> Array:
         if (box := self._box(points, vectors.shape[1])) is None:
-            return super().forms(points, vectors, workers)
+            if points.shape[1] == 1 or vectors.shape[1] > 1 or len(points) > AT_ONCE:
+                return super().forms(points, vectors, workers)
+            a, b, vector = (np.array(each, order="C") for each in (points, points.T, vectors[:, 0]))
+            peak = self.peak ** points.shape[1]
+            return np.array([2 * _above_diagonal(self.kind, a, b, vector, peak) + peak * np.sum(vector**2)])
         near, far = box.inside, ~box.inside
         # A pair of one near and one far point counts twice.
         crossed = self.across(points[far], points, vectors * (1 + near)[:, None])
@@ -133,27 +139,47 @@ class Product(Kernel):
 def _tile(kind: int, a: Array, b: Array, peak: float) -> Array:
     """b has one row for each coordinate."""
     tile = np.empty((len(a), b.shape[1]))
-    first = np.log(peak) if kind in (GAUSS, PICARD) else peak
     for i in range(len(a)):
-        row = tile[i]
-        row[:] = first
-        for m in range(len(b)):
-            x, others = a[i, m], b[m]
-            if kind == GAUSS:
-                for j in range(len(row)):
-                    row[j] -= 0.5 * (x - others[j]) ** 2
-            elif kind == PICARD:
-                for j in range(len(row)):
-                    row[j] -= abs(x - others[j])
-            elif kind == CAUCHY:
-                for j in range(len(row)):
-                    row[j] /= 1 + (x - others[j]) ** 2
-            else:
-                for j in range(len(row)):
-                    row[j] *= max(1 - abs(x - others[j]), 0.0)
-        if kind in (GAUSS, PICARD):
-            exponentiate(row)
+        _fill(tile[i], kind, a[i], b, 0, peak)
     return tile
+
+
+@vectorised
+def _above_diagonal(kind: int, a: Array, b: Array, vector: Array, peak: float) -> float:
+    """The part of v′Kv above the diagonal, without storing a tile. b is the transpose of a."""
+    total, space = 0.0, np.empty(2 * TILE)
+    for start in range(0, len(a), len(space)):
+        stop = min(start + len(space), len(a))
+        for i in range(stop - 1):
+            first, inner = max(start, i + 1), 0.0
+            row, others = space[: stop - first], vector[first:]
+            _fill(row, kind, a[i], b, first, peak)
+            for j in range(len(row)):
+                inner += row[j] * others[j]
+            total += vector[i] * inner
+    return total
+
+
+@inlined
+def _fill(row: Array, kind: int, point: Array, b: Array, first: int, peak: float) -> None:
+    """The kernel between a point and the columns of b from `first` on."""
+    row[:] = np.log(peak) if kind in (GAUSS, PICARD) else peak
+    for m in range(len(b)):
+        x, others = point[m], b[m, first:]
+        if kind == GAUSS:
+            for j in range(len(row)):
+                row[j] -= 0.5 * (x - others[j]) ** 2
+        elif kind == PICARD:
+            for j in range(len(row)):
+                row[j] -= abs(x - others[j])
+        elif kind == CAUCHY:
+            for j in range(len(row)):
+                row[j] /= 1 + (x - others[j]) ** 2
+        else:
+            for j in range(len(row)):
+                row[j] *= max(1 - abs(x - others[j]), 0.0)
+    if kind in (GAUSS, PICARD):
+        exponentiate(row)
 
 
 class Exponential(Kernel):
