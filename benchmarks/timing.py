@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from statistics import median
 from typing import Any, NamedTuple
 
 
@@ -26,8 +27,10 @@ def seconds(job: Callable[[], Any]) -> float:
     return time.perf_counter() - start
 
 
-def best_times(comparison: Comparison) -> tuple[float, float]:
-    """The best time of each job. They take turns, so that a busy machine slows both."""
+def timed(comparison: Comparison) -> tuple[float, float, float]:
+    """The best time of each job, and the median of their ratio. They take turns, so that a busy machine slows both."""
     comparison.ours()  # compiles
-    times = [(seconds(comparison.ours), seconds(comparison.theirs)) for _ in range(comparison.rounds)]
-    return min(ours for ours, _ in times), min(theirs for _, theirs in times) / comparison.share
+    times = [
+        (seconds(comparison.ours), seconds(comparison.theirs) / comparison.share) for _ in range(comparison.rounds)
+    ]
+    return min(ours for ours, _ in times), min(theirs for _, theirs in times), median(a / b for a, b in times)
