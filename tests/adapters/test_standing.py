@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -35,10 +36,15 @@ def test_check_takes_the_fit_with_the_packages_own_residuals(name):
         assert lof.as_fit(made(name)).route in ("converted", "as it stands")
 
 
+@cache
+def adapted(name):
+    return lof.as_fit(made(name))
+
+
 @pytest.mark.parametrize("name", ["TARCH", "airline with gaps", "VARMAX", "ETS mul", "Holt-Winters", "fix", "OLS"])
 @pytest.mark.parametrize("test", TESTS.values(), ids=list(TESTS))
 def test_a_test_runs_or_names_a_call_that_does(name, test):
-    fit = lof.as_fit(made(name))
+    fit = adapted(name)
     try:
         results = [test(fit, n_resamples=19) if test is lof.check else test(fit)]
     except lof.UnsupportedError as error:

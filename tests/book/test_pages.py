@@ -64,50 +64,58 @@ def work_by_keyboard(lab):
             assert control.locator("+ output").inner_text() == control.get_attribute("aria-valuetext") == value
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for all the pages, since a new one takes seconds to start, and the list of its failed requests."""
+    with browser.new_context(offline=True) as context:
+        page, failed = context.new_page(), []
+        # Leaving a page aborts whatever it was still loading.
+        page.on("requestfailed", lambda request: "ABORTED" in request.failure or failed.append(request.url))
+        yield page, failed
+
+
 @pytest.mark.skipif(not BUILT.exists(), reason="the book is not built; run make book first")
 @pytest.mark.parametrize("name", NAMES)
-def test_a_page_is_whole_and_its_controls_work(browser, name):
-    with browser.new_context(offline=True, viewport={"width": 1200, "height": 900}) as context:
-        page, failed = context.new_page(), []
-        page.on("requestfailed", lambda request: failed.append(request.url))
-        page.goto((BUILT / f"{name}.html").as_uri())
-        page.evaluate("window.MathJax?.startup?.promise")
-        assert failed == []
-        assert (
-            page.locator("article .math:not(:has(mjx-container)), mjx-merror, .traceback, .output.stderr").count() == 0
-        )
-        assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.naturalWidth && i.alt)")
-        for link in set(page.evaluate("[...document.querySelectorAll('article a[href]')].map(a => a.href)")):
-            if (parts := urlsplit(link)).scheme == "file":
-                assert parts.fragment in anchors(Path(url2pathname(parts.path))), link
+def test_a_page_is_whole_and_its_controls_work(tab, name):
+    page, failed = tab
+    failed.clear()
+    page.set_viewport_size({"width": 1200, "height": 900})
+    page.goto((BUILT / f"{name}.html").as_uri())
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert failed == []
+    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror, .traceback, .output.stderr").count() == 0
+    assert page.evaluate("[...document.querySelectorAll('article img')].every(i => i.naturalWidth && i.alt)")
+    for link in set(page.evaluate("[...document.querySelectorAll('article a[href]')].map(a => a.href)")):
+        if (parts := urlsplit(link)).scheme == "file":
+            assert parts.fragment in anchors(Path(url2pathname(parts.path))), link
 
-        assert page.evaluate(CLIPPED) == []
+    assert page.evaluate(CLIPPED) == []
 
-        for slider in page.locator(".lof-slider:visible").all():
-            control, shown = slider.locator("input"), slider.locator("img:visible")
-            control.press("Home")
-            first = shown.get_attribute("src")
-            control.press("ArrowRight")
-            second = shown.get_attribute("src")
-            control.click(position={"x": control.bounding_box()["width"] - 3, "y": 5})
-            assert first != second
-            assert shown.get_attribute("src") == slider.locator("img").last.get_attribute("src") != first
+    for slider in page.locator(".lof-slider:visible").all():
+        control, shown = slider.locator("input"), slider.locator("img:visible")
+        control.press("Home")
+        first = shown.get_attribute("src")
+        control.press("ArrowRight")
+        second = shown.get_attribute("src")
+        control.click(position={"x": control.bounding_box()["width"] - 3, "y": 5})
+        assert first != second
+        assert shown.get_attribute("src") == slider.locator("img").last.get_attribute("src") != first
 
-        assert (BUILT / f"{name}.html").stat().st_size + pictures(page) < 4e6
-        assert page.locator(".lof-lab:visible").count() == len(lab_cells(ROOT / f"{name}.md"))
-        assert page.locator(".lof-error").count() == 0
-        for lab in page.locator(".lof-lab").all():
-            work_by_keyboard(lab)
+    assert (BUILT / f"{name}.html").stat().st_size + pictures(page) < 4e6
+    assert page.locator(".lof-lab:visible").count() == len(lab_cells(ROOT / f"{name}.md"))
+    assert page.locator(".lof-error").count() == 0
+    for lab in page.locator(".lof-lab").all():
+        work_by_keyboard(lab)
 
-        if "{code-cell}" in (ROOT / f"{name}.md").read_text(encoding="utf-8"):
-            assert page.locator("a.btn-download-notebook-button").count() == 1
-            download, source = (jupytext.read(p) for p in (BUILT / "_sources" / f"{name}.ipynb", ROOT / f"{name}.md"))
-            ours, theirs = ([c.source.strip() for c in n.cells if c.cell_type == "code"] for n in (download, source))
-            assert ours == theirs
+    if "{code-cell}" in (ROOT / f"{name}.md").read_text(encoding="utf-8"):
+        assert page.locator("a.btn-download-notebook-button").count() == 1
+        download, source = (jupytext.read(p) for p in (BUILT / "_sources" / f"{name}.ipynb", ROOT / f"{name}.md"))
+        ours, theirs = ([c.source.strip() for c in n.cells if c.cell_type == "code"] for n in (download, source))
+        assert ours == theirs
 
-        page.set_viewport_size({"width": 375, "height": 700})
-        page.add_style_tag(content="* {transition: none !important}")
-        page.evaluate("document.documentElement.dataset.theme = 'dark'")
-        assert page.evaluate("document.documentElement.scrollWidth") <= 376
-        assert max(page.locator(".lof-lab :is(img, [data-control])").evaluate_all(EDGES), default=0) <= 375
-        assert page.evaluate(CONTRAST) >= 4.5
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.add_style_tag(content="* {transition: none !important}")
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 376
+    assert max(page.locator(".lof-lab :is(img, [data-control])").evaluate_all(EDGES), default=0) <= 375
+    assert page.evaluate(CONTRAST) >= 4.5

@@ -173,9 +173,8 @@ EXTREMES = {
 }
 
 
-@pytest.mark.parametrize(
-    "name", [name if name == "sixteen lags" else pytest.param(name, marks=pytest.mark.slow) for name in EXTREMES]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXTREMES)
 def test_imhofs_method_and_the_wild_bootstrap_hold_their_level_at_the_extremes(name):
     model, theta, options = EXTREMES[name]
 
@@ -209,9 +208,7 @@ ALTERNATIVES = {
 
 
 @pytest.mark.parametrize("method", ["imhof", *(pytest.param(m, marks=pytest.mark.slow) for m in METHODS[:2])])
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n == "interaction")) for n in ALTERNATIVES]
-)
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * (n != "threshold")) for n in ALTERNATIVES])
 def test_power_rises_to_one(name, method):
     lags, mean = ALTERNATIVES[name]
 

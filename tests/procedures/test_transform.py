@@ -126,7 +126,9 @@ def test_level(model, theta, options):
     assert 0.025 <= rate <= 0.07
 
 
-@pytest.mark.parametrize(("gradient", "n", "least"), [("observed", 1000, 0.4), ("smoothed", 4000, 0.5)])
+@pytest.mark.parametrize(
+    ("gradient", "n", "least"), [("observed", 1000, 0.4), pytest.param("smoothed", 4000, 0.5, marks=pytest.mark.slow)]
+)
 def test_power_with_two_lags(gradient, n, least):
     # A mean that bends along the index itself, which both versions can see.
     truth = lof.SingleIndexMEM(2, "sqrt")

@@ -51,6 +51,7 @@ def test_cores_order_and_company_change_nothing_but_the_seed_does(expected):
     assert not study(rng=1).equals(expected)
 
 
+@pytest.mark.slow
 def test_warp_speed_agrees_with_the_full_bootstrap():
     bent = {"bent": lambda n, rng: lof.LogACD(1).simulate([0, 0.3], n, rng=rng)}
     run = partial(lof.power_study, bent, lof.ACD(1), partial(lof.minimum_distance_test, n_resamples=99), 300, workers=1)
