@@ -39,6 +39,7 @@ def on_two_cores(fit: lof.Fit) -> Comparison:
 
 
 def comparisons() -> Iterator[Comparison]:
+    warnings.simplefilter("ignore", lof.ResamplingWarning)  # a few of EGARCH's replicates fail
     for model, theta, n in DESIGNS:
         paths = [model.simulate(theta, n, rng=seed) for seed in range(999)]
         fit, job = model.fit(paths[0]), f"`check` of {model}, n = {n:,}, one core"

@@ -44,8 +44,8 @@ def _boxes(x: Array, width: float) -> tuple[Array, Array, Array, Array]:
         counts[int(place)] += 1
     occupied, ends = np.flatnonzero(counts), np.cumsum(counts)
     edges = np.zeros(len(occupied) + 1, np.int64)
-    for i, box in enumerate(occupied):
-        edges[i + 1] = ends[box]
+    for i in range(len(occupied)):
+        edges[i + 1] = ends[occupied[i]]
     for t in range(n):
         box = int(places[t])
         ends[box] -= 1
