@@ -11,7 +11,6 @@ import pytest
 from helpers import ROOT
 
 
-@pytest.mark.slow
 def test_the_first_run_says_that_it_compiles_only_what_it_uses_and_needs_no_writable_folder(tmp_path):
     package = shutil.copytree(
         ROOT / "src" / "lackoffit", tmp_path / "lackoffit", ignore=shutil.ignore_patterns("__py*")

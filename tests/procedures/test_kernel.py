@@ -156,8 +156,7 @@ def test_level(name):
     assert np.all((rates >= 0.03) & (rates <= 0.07))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("options", [{"lags": 6}, {"bandwidth": 0.1}], ids=str)
+@pytest.mark.parametrize("options", [{"lags": 6}, pytest.param({"bandwidth": 0.1}, marks=pytest.mark.slow)], ids=str)
 def test_imhofs_method_holds_its_level_when_few_points_are_neighbours(options):
     rate = rejection_rate(lambda rng: lof.kernel_test(null_fit("AR", rng), method="imhof", **options).pvalue, 600)
     assert 0.025 <= rate <= 0.075

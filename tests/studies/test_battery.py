@@ -42,7 +42,6 @@ def test_the_answer_is_the_same_in_other_units_and_on_more_cores():
     assert_allclose(one.null_distribution, two.null_distribution)
 
 
-@pytest.mark.slow
 def test_level_and_power_at_warp_speed():
     generators = {
         "right": lambda n, rng: lof.AR(1).simulate([0, 0.5], n, errors=lambda rng, n: rng.laplace(size=n), rng=rng),
